@@ -43,23 +43,20 @@ export class Store {
   /** Puts `after` in the place of the row with this id; without `after`, erases that row. */
   replace(id: string, after: Row | undefined): void {
     const before = this.byId.get(id);
-    if (before) {
-      for (const key of listKeys(before)) {
-        const rows = this.lists.get(key) ?? [];
-        rows.splice(positionOf(rows, before), 1);
-        if (rows.length === 0) this.lists.delete(key);
-      }
+    const [oldKeys, newKeys] = [listKeys(before), listKeys(after)];
+    for (const key of new Set([...oldKeys, ...newKeys])) {
+      const rows = this.lists.get(key) ?? [];
+      // One splice, so that a row which stays in a list moves none of its neighbours.
+      rows.splice(
+        positionOf(rows, id),
+        Number(oldKeys.includes(key)),
+        ...(after && newKeys.includes(key) ? [after] : []),
+      );
+      if (rows.length > 0) this.lists.set(key, rows);
+      else this.lists.delete(key);
     }
-    if (!after) {
-      this.byId.delete(id);
-      return;
-    }
-    this.byId.set(id, after);
-    for (const key of listKeys(after)) {
-      const rows = this.lists.get(key);
-      if (rows) rows.splice(positionOf(rows, after), 0, after);
-      else this.lists.set(key, [after]);
-    }
+    if (after) this.byId.set(id, after);
+    else this.byId.delete(id);
   }
 }
 
@@ -67,13 +64,14 @@ export function serialOf(row: { id: string }): number {
   return Number(row.id.slice('cc:'.length));
 }
 
-function listKeys(row: Row): string[] {
+function listKeys(row: Row | undefined): string[] {
+  if (!row) return [];
   if (row.kind !== 'claim') return [`${row.kind} ${row.claimId}`];
   return ['claims', `claimNumber ${row.claimNumber}`, `policyNumber ${row.policyNumber}`];
 }
 
-function positionOf(rows: Row[], row: Row): number {
-  const serial = serialOf(row);
+function positionOf(rows: Row[], id: string): number {
+  const serial = serialOf({ id });
   let [low, high] = [0, rows.length];
   while (low < high) {
     const middle = (low + high) >>> 1;
