@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { dispatch } from './api/dispatch.js';
 import { splitUri } from './api/execute.js';
 import { type Books, exportBooks } from './books/export.js';
@@ -7,8 +6,8 @@ import type { CheckRunner } from './check-runner.js';
 import { badInput, parseInput } from './errors.js';
 import { type Fault, type Faults, faultSchema } from './faults.js';
 import type { Arrival, ArrivalLog } from './http/arrivals.js';
-import { type SandboxSettings, type Settings, settingsChangeSchema } from './settings.js';
-import type { WebhookSender, WebhookTarget } from './webhooks.js';
+import { changedSettings, type SandboxSettings } from './settings.js';
+import { type WebhookSender, type WebhookTarget, webhookSchema } from './webhooks.js';
 
 /** What a test or a demo can do to the tenant from outside the API. Each throws on input that it cannot use. */
 export interface SandboxControls {
@@ -29,13 +28,6 @@ export interface SandboxControls {
   call<Body = unknown>(method: string, path: string, body?: unknown): Promise<{ status: number; body: Body }>;
   /** Sets when a closed claim was closed. */
   backdateClose(claimNumber: string, closeDate: Date | string): void;
-}
-
-export const webhookSchema = z.strictObject({ url: z.url({ protocol: /^https?$/ }), secret: z.string().min(1) });
-
-export function changedSettings(current: Settings, change: SandboxSettings): Settings {
-  const named = Object.entries(parseInput(settingsChangeSchema, change)).filter(([, value]) => value !== undefined);
-  return { ...current, ...Object.fromEntries(named) };
 }
 
 export function createControls(parts: {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { parseInput } from './errors.js';
 
 const limit = z
   .union([z.number(), z.string()])
@@ -45,4 +46,7 @@ export const DEFAULT_SETTINGS: Settings = {
   webhookAttempts: 120,
 };
 
-export const settingsChangeSchema = settingsSchema.partial();
+export function changedSettings(current: Settings, change: SandboxSettings): Settings {
+  const named = Object.entries(parseInput(settingsSchema.partial(), change)).filter(([, value]) => value !== undefined);
+  return { ...current, ...Object.fromEntries(named) };
+}

@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { Agent, request } from 'undici';
+import { z } from 'zod';
 import type { AppEvent } from './books/events.js';
 import type { Tenant } from './books/tenant.js';
 import type { Faults } from './faults.js';
@@ -10,10 +11,8 @@ const MAX_BACKOFF_FACTOR = 20;
 /** A failed delivery keeps its slot this long, which caps the work spent on a receiver that is down. */
 const REST_AFTER_FAILURE_MS = 50;
 
-export interface WebhookTarget {
-  url: string;
-  secret: string;
-}
+export const webhookSchema = z.strictObject({ url: z.url({ protocol: /^https?$/ }), secret: z.string().min(1) });
+export type WebhookTarget = z.output<typeof webhookSchema>;
 
 interface Delivery {
   event: AppEvent;

@@ -1,6 +1,6 @@
 import { paymentsOf } from '../books/check-life.js';
 import { showMoney } from '../books/money.js';
-import type { Check, Entry, EntrySet, Payment, Row } from '../books/rows.js';
+import type { Check, Entry, EntrySet, Payment, Row, SetKind } from '../books/rows.js';
 import type { Store } from '../books/store.js';
 import { RESOURCES, showReference } from './resources.js';
 import { showTypekey } from './typelists.js';
@@ -75,13 +75,12 @@ export const SET_MEMBERS = {
   recoverySet: 'recovery',
   recoveryReserveSet: 'recoveryReserve',
 } as const;
-type SetKind = keyof typeof SET_MEMBERS;
 
-export function membersOf(store: Store, set: EntrySet<SetKind>): Row[] {
+export function membersOf(store: Store, set: EntrySet): Row[] {
   return store.list(SET_MEMBERS[set.kind], set.claimId).filter(({ setId }) => setId === set.id);
 }
 
-export function setView(kind: SetKind): View<EntrySet<SetKind>> {
+export function setView(kind: SetKind): View<EntrySet> {
   const members = RESOURCES[SET_MEMBERS[kind]].collection.replace('-r', 'R');
   return {
     fields: {

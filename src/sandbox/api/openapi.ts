@@ -1,9 +1,8 @@
 // An API's definition, made from the routes' own input schemas and the views that their replies are shown through.
 
 import { z } from 'zod';
-import type { Kind } from '../books/rows.js';
 import { viewOf } from './render.js';
-import { RESOURCES } from './resources.js';
+import { KINDS, RESOURCES } from './resources.js';
 import type { Route } from './route.js';
 import { COMPUTED_FIELDS, listOf, NAMED_SHAPES, objectOf, type Shape, shapeNamed, TEXT } from './shapes.js';
 import type { StoredField, View } from './view.js';
@@ -37,8 +36,7 @@ export function apiToDescribe({ method, path }: { method: string; path: string }
 
 export function operationOf({ method, path, schema, creates, reads }: Route): Operation {
   const segments = path.split('/');
-  const kinds = Object.keys(RESOURCES) as Kind[];
-  const kindAt = (segment: string) => kinds.find((kind) => RESOURCES[kind].collection === segment);
+  const kindAt = (segment: string) => KINDS.find((kind) => RESOURCES[kind].collection === segment);
   const at = segments.findLastIndex(kindAt);
   const kind = kindAt(segments[at] ?? '');
   const [, action] = segments.slice(at + 1);

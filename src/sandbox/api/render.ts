@@ -1,5 +1,5 @@
 import { paymentsOf } from '../books/check-life.js';
-import type { Kind, Row, RowOf } from '../books/rows.js';
+import type { Kind, Row, RowOf, SetKind } from '../books/rows.js';
 import type { Store } from '../books/store.js';
 import type { Transaction } from '../books/transaction.js';
 import { badInput } from '../errors.js';
@@ -48,7 +48,7 @@ interface Plan {
 function includableKinds(kind: Kind): Kind[] {
   if (kind === 'claim') return CHILD_KINDS;
   if (kind === 'check') return ['payment'];
-  return kind in SET_MEMBERS ? [SET_MEMBERS[kind as keyof typeof SET_MEMBERS]] : [];
+  return kind in SET_MEMBERS ? [SET_MEMBERS[kind as SetKind]] : [];
 }
 
 export function planQuery(kind: Kind, query: URLSearchParams): Plan {

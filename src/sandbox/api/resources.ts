@@ -25,7 +25,8 @@ export const RESOURCES: Record<Kind, { type: string; collection: string }> = {
   document: { type: 'Document', collection: 'documents' },
 };
 
-export const CHILD_KINDS = (Object.keys(RESOURCES) as Kind[]).filter((kind) => kind !== 'claim');
+export const KINDS = Object.keys(RESOURCES) as Kind[];
+export const CHILD_KINDS = KINDS.filter((kind) => kind !== 'claim');
 
 export function uriOf(row: Row): string {
   const claimUri = `/claim/v1/claims/${row.claimId}`;

@@ -4,7 +4,7 @@ import type { Patch, Transaction } from '../books/transaction.js';
 import { badInput, parseInput } from '../errors.js';
 import type { Reference } from './inputs.js';
 import type { Collection } from './render.js';
-import { RESOURCES } from './resources.js';
+import { KINDS, RESOURCES } from './resources.js';
 
 export const CLAIM = '/claim/v1/claims/{claim}';
 
@@ -70,7 +70,7 @@ export class Call {
 
   /** As `resolve`, for a reference that names its own type. */
   resolveTyped({ type, id, refid }: { type: string; id?: string; refid?: string }): string {
-    const kind = (Object.keys(RESOURCES) as Kind[]).find((known) => RESOURCES[known].type === type);
+    const kind = KINDS.find((known) => RESOURCES[known].type === type);
     if (!kind || !(id ?? refid)) throw badInput('relatedTo needs a resource type, such as Claim, and an id');
     return this.resolve(kind, { id: id === 'this' ? this.claim.id : id, refid });
   }

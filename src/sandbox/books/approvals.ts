@@ -1,9 +1,7 @@
 import { moveCheck } from './check-life.js';
 import { refuseIfOverdrawn } from './ledger.js';
-import type { RowOf } from './rows.js';
+import type { RowOf, SetKind } from './rows.js';
 import type { Transaction } from './transaction.js';
-
-type SetKind = 'reserveSet' | 'checkSet' | 'recoverySet' | 'recoveryReserveSet';
 
 /** Opens a set of entries. One that is over the caller's authority raises an approval activity. */
 export function openSet(tx: Transaction, kind: SetKind, claimId: string, needsApproval: boolean): RowOf<SetKind> {

@@ -111,7 +111,9 @@ export interface Payment extends Entry<'payment'> {
   doesNotErodeReserves: boolean;
 }
 
-export interface EntrySet<K extends `${Exclude<EntryKind, 'payment'>}Set` | 'checkSet'> extends Stored<K> {
+export type SetKind = 'reserveSet' | 'checkSet' | 'recoverySet' | 'recoveryReserveSet';
+
+export interface EntrySet<K extends SetKind = SetKind> extends Stored<K> {
   approvalStatus: 'approved' | 'unapproved' | 'rejected';
   approvalDate?: string;
   requestingUser: string;
@@ -193,10 +195,7 @@ export type Row =
   | Entry<'recovery'>
   | Entry<'recoveryReserve'>
   | Payment
-  | EntrySet<'reserveSet'>
-  | EntrySet<'checkSet'>
-  | EntrySet<'recoverySet'>
-  | EntrySet<'recoveryReserveSet'>
+  | { [K in SetKind]: EntrySet<K> }[SetKind]
   | Check
   | Activity
   | Note

@@ -1,35 +1,15 @@
 import { setMaxListeners } from 'node:events';
-import Fastify, { type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
-import { z } from 'zod';
-import { dispatch } from '../api/dispatch.js';
-import { splitUri } from '../api/execute.js';
-import type { Tenant } from '../books/tenant.js';
+import Fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import type { SandboxControls } from '../controls.js';
-import { ApiError, badInput, notFound } from '../errors.js';
-import type { Faults } from '../faults.js';
-import { readPolicyCenter } from '../policycenter/reads.js';
-import type { Samples } from '../policycenter/samples.js';
-import type { Arrival, ArrivalLog } from './arrivals.js';
-import { readBody, readJson } from './bodies.js';
+import { ApiError, notFound } from '../errors.js';
+import { type ApiParts, apiRoutes } from './api-routes.js';
 import { controlRoutes } from './control-routes.js';
 import { sendThroughFaults } from './faulty-reply.js';
-import type { TokenIssuer } from './oauth.js';
-import type { QuotaKeeper } from './quota.js';
 
-export const API_BASE = '/cc/rest';
-const POLICY_API_BASE = '/pc/rest';
 export const TOKEN_PATH = '/oauth2/token';
 const MAX_BODY_BYTES = 10 * 1024 * 1024;
-/** Stands in for a service that sends no user context. */
-const PROXY_USER = 'serviceuser';
 
-interface ServerParts {
-  tenant: Tenant;
-  samples: Samples;
-  tokens: TokenIssuer;
-  quota: QuotaKeeper | undefined;
-  faults: Faults;
-  arrivals: ArrivalLog;
+interface ServerParts extends ApiParts {
   controls: SandboxControls;
   onError(error: unknown): void;
 }
@@ -64,87 +44,6 @@ export function createServer(parts: ServerParts): FastifyInstance {
   app.register(async (scope) => controlRoutes(scope, tokens, controls), { prefix: '/sandbox' });
   app.register(async (scope) => apiRoutes(scope, parts, stopping.signal));
   return app;
-}
-
-function apiRoutes(app: FastifyInstance, parts: ServerParts, stopping: AbortSignal): void {
-  const { tenant, samples, tokens, quota, faults, arrivals } = parts;
-  const visits = new WeakMap<FastifyRequest, { arrival: Arrival; user: string }>();
-
-  // Before the body is read, so that a slow upload counts from its first byte.
-  app.addHook('onRequest', async (request, reply) => {
-    const base = request.url.startsWith(POLICY_API_BASE) ? POLICY_API_BASE : API_BASE;
-    const [path = '', ...query] = request.url.slice(base.length).split('?');
-    const arrival = arrivals.begin({
-      method: request.method,
-      path: path.replace(/%3A/gi, ':'),
-      query: query.join('?'),
-      transactionId: header(request, 'gw-dbtransaction-id'),
-      correlationId: header(request, 'x-correlation-id'),
-      session: header(request, 'x-gwre-session'),
-      userContext: header(request, 'gw-user-context'),
-    });
-    const visit = { arrival, user: PROXY_USER };
-    visits.set(request, visit);
-    reply.raw.once('close', () => arrivals.end(arrival, 0));
-    if (arrival.correlationId) reply.header('x-correlation-id', arrival.correlationId);
-
-    const scopes = tokens.verify(request.headers.authorization);
-    const admission = quota?.admit(arrival.arrivedAtMs, arrival.concurrency);
-    reply.headers(admission?.headers ?? {});
-    if (admission?.isAdmitted === false) throw new ApiError(429, 'TooManyRequestsException', 'The quota is used up');
-    if (arrival.userContext !== undefined)
-      visit.user = readUserContext(arrival.userContext, scopes, base === API_BASE ? 'cc' : 'pc');
-  });
-
-  // Before the reply is written, so that the client's next request never seems to overlap this one.
-  app.addHook('onSend', async (request, reply) => {
-    const visit = visits.get(request);
-    if (visit) arrivals.end(visit.arrival, reply.statusCode);
-  });
-
-  app.all(`${API_BASE}/*`, async (request, reply) => {
-    const { arrival, user } = visits.get(request) as { arrival: Arrival; user: string };
-    const { method, path, transactionId } = arrival;
-    const { query } = splitUri(request.url);
-    const apiRequest = {
-      method,
-      path,
-      query,
-      checksum: header(request, 'gw-checksum'),
-      ...(await readBody(request, path)),
-    };
-    const answer = () => dispatch(tenant, { user, transactionId }, apiRequest);
-    return sendThroughFaults(reply, faults.forRequest(method, path), stopping, answer);
-  });
-
-  app.all(`${POLICY_API_BASE}/*`, async (request, reply) => {
-    const { method, path } = (visits.get(request) as { arrival: Arrival }).arrival;
-    const apiRequest = { method, path, query: splitUri(request.url).query, body: readJson(request) };
-    const answer = () => readPolicyCenter(samples, apiRequest, tenant.settings);
-    return sendThroughFaults(reply, faults.forRequest(method, path), stopping, answer);
-  });
-}
-
-function header(request: FastifyRequest, name: string): string | undefined {
-  return request.headers[name]?.toString();
-}
-
-const userName = z.string().min(1);
-
-function readUserContext(encoded: string, scopes: string[], application: 'cc' | 'pc'): string {
-  if (!scopes.some((scope) => scope.endsWith('allowusercontext'))) {
-    throw new ApiError(
-      403,
-      'ForbiddenException',
-      `GW-User-Context needs a token with the scope ${application}.allowusercontext`,
-    );
-  }
-  try {
-    const context = z.looseObject({ sub: userName }).parse(JSON.parse(Buffer.from(encoded, 'base64').toString()));
-    return userName.parse(context[`${application}_username`]);
-  } catch {
-    throw badInput(`GW-User-Context must be base64 of JSON with sub and ${application}_username`);
-  }
 }
 
 function asRefusal(error: FastifyError): ApiError {
