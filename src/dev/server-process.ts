@@ -22,7 +22,8 @@ export interface Supervision {
 
 export interface ServerProcess {
   pid: number;
-  stop(): Promise<void>;
+  /** By default with the signal that asks for an orderly end. */
+  stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
 interface ServerCommand {
@@ -67,9 +68,9 @@ export async function startServerProcess(command: ServerCommand, supervision: Su
     running.delete(interrupt);
   });
 
-  async function stop(): Promise<void> {
+  async function stop(signal: NodeJS.Signals = STOP_SIGNAL): Promise<void> {
     stopping = true;
-    interrupt();
+    child.kill(signal);
     const force = setTimeout(() => child.kill('SIGKILL'), STOP_TIMEOUT_MS);
     await ended;
     clearTimeout(force);

@@ -49,10 +49,9 @@ export interface Services {
 
 /** The sandbox, the gateway and the worker, in this process, on servers that are running and migrated. */
 export function startServices(options: ServiceOptions): Promise<Services> {
-  const { folder, secrets, log, ports } = options;
+  const { secrets, log, ports } = options;
   return withTeardown(async (teardown) => {
-    const settings = { ...prepareSettings(options), ...options.variables };
-    const { quota, currency } = loadProfile(settings);
+    const settings = prepareSettings(options);
 
     // The gateway comes first, since the sandbox must know where to send its webhooks before it moves a check.
     const ownUrl = ports && { CLAIMFLOW_URL: `http://${LOOPBACK}:${ports.gateway}` };
@@ -63,25 +62,9 @@ export function startServices(options: ServiceOptions): Promise<Services> {
     );
     teardown.add(gateway.stop);
 
-    const sandbox = await startSandbox({
-      port: ports?.sandbox,
-      dataDir: options.durable ? join(folder, 'sandbox') : undefined,
-      clientId: OAUTH_CLIENT_ID,
-      clientSecrets: [secrets.oauthClientSecret],
-      quota,
-      currency,
-      webhook: { url: `${gateway.url}/webhooks/guidewire`, secret: secrets.webhookSecret },
-      settings: options.sandbox,
-    });
+    const { sandbox, variables } = await startTenant(options, settings, gateway.url);
     teardown.add(sandbox.stop);
 
-    const variables = {
-      CLAIMFLOW_URL: gateway.url,
-      GUIDEWIRE_CC_BASE_URL: sandbox.ccBaseUrl,
-      GUIDEWIRE_PC_BASE_URL: `${sandbox.url}/pc/rest`,
-      GUIDEWIRE_TOKEN_ENDPOINT: sandbox.tokenEndpoint,
-      ...settings,
-    };
     const env = { ...options.inherited, ...variables };
     gateway.connectPolicyCenter(env);
     const worker = controlWorker(env, options);
@@ -94,7 +77,43 @@ export function startServices(options: ServiceOptions): Promise<Services> {
   });
 }
 
-function prepareSettings({ folder, secrets, quota }: ServiceOptions): Variables {
+type TenantOptions = Pick<ServiceOptions, 'folder' | 'secrets' | 'durable' | 'sandbox' | 'ports'>;
+
+/** The sandbox, sending its webhooks to the gateway. `variables` are the settings with the addresses of both. */
+export async function startTenant(
+  options: TenantOptions,
+  settings: Variables,
+  gatewayUrl: string,
+): Promise<Pick<Services, 'sandbox' | 'variables'>> {
+  const { folder, secrets } = options;
+  const { quota, currency } = loadProfile(settings);
+  const sandbox = await startSandbox({
+    port: options.ports?.sandbox,
+    dataDir: options.durable ? join(folder, 'sandbox') : undefined,
+    clientId: OAUTH_CLIENT_ID,
+    clientSecrets: [secrets.oauthClientSecret],
+    quota,
+    currency,
+    webhook: { url: `${gatewayUrl}/webhooks/guidewire`, secret: secrets.webhookSecret },
+    settings: options.sandbox,
+  });
+  const variables = {
+    CLAIMFLOW_URL: gatewayUrl,
+    GUIDEWIRE_CC_BASE_URL: sandbox.ccBaseUrl,
+    GUIDEWIRE_PC_BASE_URL: `${sandbox.url}/pc/rest`,
+    GUIDEWIRE_TOKEN_ENDPOINT: sandbox.tokenEndpoint,
+    ...settings,
+  };
+  return { sandbox, variables };
+}
+
+/** Every setting that is known before the sandbox and the gateway have their addresses. */
+export function prepareSettings({
+  folder,
+  secrets,
+  quota,
+  variables,
+}: Pick<ServiceOptions, 'folder' | 'secrets' | 'quota' | 'variables'>): Variables {
   const [jwks, checkpoints] = [join(folder, 'jwks.json'), join(folder, 'checkpoints')];
   writePrivateFile(jwks, JSON.stringify({ keys: [secrets.jwtKeys.publicKey] }));
   mkdirSync(checkpoints, { recursive: true });
@@ -120,6 +139,7 @@ function prepareSettings({ folder, secrets, quota }: ServiceOptions): Variables 
     GW_WEBHOOK_SECRET: secrets.webhookSecret,
     GUIDEWIRE_OAUTH_CLIENT_ID: OAUTH_CLIENT_ID,
     GUIDEWIRE_OAUTH_CLIENT_SECRET: secrets.oauthClientSecret,
+    ...variables,
   };
 }
 

@@ -14,6 +14,7 @@ const FORBIDDEN = [
   ['workflows/c.ts', 'zod'],
   ['src/sandbox/routes/a.ts', '../../guidewire/claimcenter/index.js'],
   ['src/gateway/a.ts', '../guidewire/claimcenter/index.js'],
+  ['chaos/checker/a.ts', '../../src/audit/canonical.js'],
 ];
 const ALLOWED = [
   ['src/domain/c.ts', './money.js'],

@@ -1,0 +1,62 @@
+// Written from the format in docs/audit.md, as an auditor's own verifier would be.
+
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import pg from 'pg';
+import type { AuditLog, AuditRow, Evidence } from './evidence.js';
+
+export async function readAuditLog(readerUrl: string, checkpointFolder: string): Promise<AuditLog> {
+  const checkpoints = readdirSync(checkpointFolder)
+    .filter((name) => name.endsWith('.json'))
+    .map((name) => JSON.parse(readFileSync(join(checkpointFolder, name), 'utf8')));
+  const db = new pg.Client(readerUrl);
+  await db.connect();
+  try {
+    await db.query('BEGIN ISOLATION LEVEL REPEATABLE READ');
+    const head = await db.query(`SELECT seq::int, encode(hash, 'hex') AS hash FROM audit_head`);
+    const { rows } = await db.query<AuditRow>(`
+      SELECT seq::int, version, to_char(at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"') AS at, key, type, actor,
+             claim_number AS "claimNumber", plan_id AS "planId", request_id AS "requestId",
+             correlation_id AS "correlationId", idempotency_key AS "idempotencyKey",
+             rule_set_version AS "ruleSetVersion", data::text, salt, encode(hash, 'hex') AS hash
+      FROM audit_entries ORDER BY seq`);
+    return { rows, marks: [...head.rows, ...checkpoints].map(({ seq, hash }) => ({ seq, hash })) };
+  } finally {
+    await db.end();
+  }
+}
+
+export function* chainWhole({ audit: { rows, marks } }: Evidence): Iterable<string> {
+  const hashes = ['0'.repeat(64), ...rows.map(({ hash }) => hash)];
+  for (const [index, { hash, ...row }] of rows.entries()) {
+    const members = Object.entries({ ...row, previousHash: hashes[index] })
+      .sort(([one], [other]) => (one < other ? -1 : 1))
+      .map(([name, value]) => `"${name}":${name === 'data' ? value : JSON.stringify(value)}`);
+    if (row.seq !== index + 1) return yield `row ${index + 1} is missing`;
+    if (createHash('sha256').update(`{${members}}`).digest('hex') !== hash) yield `row ${row.seq} has another hash`;
+  }
+  for (const { seq, hash } of marks) if (hashes[seq] !== hash) yield `row ${seq} is not the one that was marked`;
+  if (!marks.some(({ seq }) => seq === rows.length)) yield 'the log does not end at its head';
+}
+
+export function* everyWriteAudited({ audit: { rows }, books, arrivals }: Evidence): Iterable<string> {
+  // A write that failed may be planned again under its key, so each key maps to its first row.
+  const byKey = (type: string) =>
+    new Map(rows.toReversed().flatMap((row) => (row.type === type ? [[row.idempotencyKey, row]] : [])));
+  const [started, completed, failed] = [byKey('execute.started'), byKey('execute.completed'), byKey('execute.failed')];
+  const decided = new Set(rows.filter(({ type }) => type === 'policy.decided').map(({ planId }) => planId));
+  const committed = new Set(books.transactionIds);
+
+  for (const { method, path, transactionId = '', arrivedAtMs } of arrivals) {
+    if (method === 'GET' || path.endsWith('/batch')) continue;
+    const row = started.get(transactionId);
+    if (!row || Date.parse(row.at) > arrivedAtMs) yield `${method} ${path} was sent before any row said so`;
+  }
+  for (const key of committed) if (!completed.has(key)) yield `${key} committed, and no row says so`;
+  for (const [key, { seq }] of completed) if (!committed.has(key ?? '')) yield `row ${seq} tells of no real write`;
+  for (const [key, { seq, planId }] of started) {
+    if (!decided.has(planId)) yield `the write of row ${seq} passed no policy`;
+    if (!completed.has(key) && !failed.has(key)) yield `the write of row ${seq} has no ending`;
+  }
+}
