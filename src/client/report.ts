@@ -1,16 +1,20 @@
 import { createHash } from 'node:crypto';
 import { WorkflowExecutionAlreadyStartedError, WorkflowFailedError } from '@temporalio/client';
-import { envelope } from '../contract/fields.js';
 import { fnolWorkflowId, LANE_PRIORITY, TASK_QUEUE, WORKFLOWS } from '../contract/names.js';
 import type { FnolResult } from '../contract/outcomes.js';
 import type { Report } from '../contract/report.js';
 import { UnavailableError } from './errors.js';
 import { AGAIN, HAND_OVER_MS, type Link } from './link.js';
 
-/** A checked report has its keys in the schema's order, so equal content gives equal text. */
-function contentDigest(report: Report): string {
-  const content = Object.entries(report).filter(([field, value]) => !(field in envelope) && value !== undefined);
-  return createHash('sha256').update(JSON.stringify(content)).digest('hex');
+/**
+ * Covers all that can change the outcome. That includes `draft` and `actor`: a report that joined the run of a draft,
+ * or of a sender whom policy denies, would be answered `pending` and never be filed.
+ */
+function contentDigest({ correlationId, lane, traceparent, actor, draft = false, ...content }: Report): string {
+  // A checked report has its keys in the schema's order, so equal content gives equal text.
+  return createHash('sha256')
+    .update(JSON.stringify([content, actor, draft]))
+    .digest('hex');
 }
 
 /** Resolves with the id of a run that holds this very report. */

@@ -114,6 +114,21 @@ test('what is answered pending with no worker is done once there is one, and not
   await expect.poll(async () => (await statusOf(claimNumber)).payments).toMatchObject([{ amount: usd('25.00') }]);
 });
 
+test.each([{ draft: true }, { actor: 'auditor' }])(
+  'a report does not join a run with %o, which files nothing',
+  async (other) => {
+    await stack.stopWorker();
+    const report = newReport();
+    const hurried = { deadlineMs: 0 };
+    expect(await client.intakeFnol({ ...report, ...other }, hurried)).toEqual({ status: 'pending' });
+
+    const answer = client.intakeFnol(report);
+    await expect(client.intakeFnol(report, hurried)).rejects.toThrow(/Another report/);
+    await stack.startWorker();
+    expect(await answer).toMatchObject({ status: 'created' });
+  },
+);
+
 test("clients that together pass Temporal's limit of ten updates to a claim all get their answers", async () => {
   const claimNumber = await openClaim();
   await stack.stopWorker();
