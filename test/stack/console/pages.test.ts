@@ -117,6 +117,16 @@ describe('approving', () => {
       { actor: 'supervisor', data: { decision: 'reject', reason: 'No invoice.', asserted: false } },
     ]);
   });
+
+  test('a form that is sent twice is not said to have failed, though another decision is', async () => {
+    const { planId, path } = await paymentAwaitingApproval();
+    const { request, csrf } = await visitorAs('supervisor');
+    const vote = { decision: 'approve', reason: 'Checked.', planHash: (await request(path)).field('planHash'), csrf };
+    const answers = await Promise.all([request(path, vote), request(path, vote)]);
+    expect(answers.map(({ location }) => location)).toEqual([path, path]);
+    expect(await desk.log({ planId, type: 'approval.voted' })).toHaveLength(1);
+    expect((await request(path, { ...vote, decision: 'reject' })).text).toContain('Your vote did not count.');
+  });
 });
 
 test('markup in a description, a payee or a reason shows as text', async () => {

@@ -54,11 +54,19 @@ async function inbox({ viewer, fields }: Visit, { pool, profile }: ConsoleServic
   };
 }
 
-async function onePlan({ viewer, params, fields }: Visit, services: ConsoleServices, refusal?: Problem): Promise<Page> {
-  const { pool, profile } = services;
+async function caseOf({ params }: Visit, { pool }: ConsoleServices): Promise<ApprovalCase> {
   const record = await fromPostgres(findPlan(pool, parseInput(planParams, params).planId));
   const [found] = await casesOf(pool, record ? [record] : []);
-  if (!found) throw new Problem(404, 'plan-not-found', 'There is no such request for approval. Check the link.');
+  if (found) return found;
+  throw new Problem(404, 'plan-not-found', 'There is no such request for approval. Check the link.');
+}
+
+function planPage(
+  found: ApprovalCase,
+  { viewer, fields }: Visit,
+  { profile }: ConsoleServices,
+  refusal?: Problem,
+): Page {
   const { summary, claimNumber, state, votes } = found.approval;
   const voted = votes.some(({ approver }) => approver === viewer.user);
   const outcome = state === 'approved' ? " The claim's page shows what became of the request." : '';
@@ -81,19 +89,29 @@ async function onePlan({ viewer, params, fields }: Visit, services: ConsoleServi
 async function vote(visit: Visit, services: ConsoleServices): Promise<Reaction> {
   const { viewer, params, fields } = visit;
   const body = { decision: fields.decision, reason: fields.reason, planHash: fields.planHash };
+  const toPlan = { redirect: PATHS.approval(params.planId ?? '') };
   try {
     await castVote({ actor: viewer.user, params, body, deadlineMs: PAGE_DEADLINE_MS }, services);
-    return { redirect: PATHS.approval(params.planId ?? '') };
+    return toPlan;
   } catch (error) {
     const problem = toProblem(error);
     // Without an answer the vote may yet count, so only a refusal is shown as one.
     if (problem.status >= 500) throw problem;
-    return onePlan(visit, services, problem);
+    const found = await caseOf(visit, services);
+    // A double click sends the form twice, and the browser shows the answer to the second.
+    const hasCounted = found.approval.votes.some(
+      (cast) => cast.approver === viewer.user && cast.decision === body.decision,
+    );
+    return hasCounted ? toPlan : planPage(found, visit, services, problem);
   }
 }
 
 export const approvalPages: ConsoleRoute[] = [
   { method: 'GET', path: '/approvals', handle: inbox },
-  { method: 'GET', path: '/approvals/:planId', handle: onePlan },
+  {
+    method: 'GET',
+    path: '/approvals/:planId',
+    handle: async (visit, services) => planPage(await caseOf(visit, services), visit, services),
+  },
   { method: 'POST', path: '/approvals/:planId', handle: vote },
 ];
