@@ -3,8 +3,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { envelope } from '../contract/fields.js';
 import { parseInput } from '../contract/parse.js';
-import { Refusal } from '../domain/refusal.js';
-import { rolesOf } from '../profile/access.js';
+import { type Caller, callerNamed, requireAccess } from './caller.js';
 import { MAX_BODY_BYTES, parseJson } from './json.js';
 import { noteIds, traceparentOf } from './observe.js';
 import { Problem } from './problem.js';
@@ -53,20 +52,14 @@ export async function apiRoutes(
       url: route.path.replace(/\{(\w+)\}/g, ':$1'),
       bodyLimit: route.file?.mostBytes ?? MAX_BODY_BYTES,
       async onRequest(request) {
-        const actor = await authenticate(request.headers.authorization);
-        const roles = rolesOf(services.profile, actor);
-        if (roles.length === 0) {
-          throw new Refusal('denied-by-policy', `${actor} has no role. Give them one under users in the profile.`);
-        }
-        if (!route.access.admits(services.profile, roles)) {
-          throw new Refusal('denied-by-policy', `${actor} (${roles.join(', ')}) may not ${route.access.to}.`);
-        }
-        request.setDecorator('caller', { actor, roles });
+        const caller = callerNamed(services.profile, await authenticate(request.headers.authorization));
+        requireAccess(services.profile, caller, route.access);
+        request.setDecorator('caller', caller);
       },
       async handler(request, reply) {
         const { params, query, body, headers } = request;
         const call: Call = {
-          ...request.getDecorator<Pick<Call, 'actor' | 'roles'>>('caller'),
+          ...request.getDecorator<Caller>('caller'),
           params,
           query,
           body: route.file ? body : asJson(body, headers['content-type']),

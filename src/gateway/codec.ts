@@ -7,9 +7,10 @@ import { createCodec, MissingKeyError } from '../codec/codec.js';
 import { readKeyring } from '../codec/keys.js';
 import { parseInput } from '../contract/parse.js';
 import { Refusal } from '../domain/refusal.js';
-import { readAccess, rolesOf } from '../profile/access.js';
+import { rolesOf } from '../profile/access.js';
 import type { Profile } from '../profile/profile.js';
 import { type Environment, optionalSetting, SetupError, splitSecrets } from '../runtime/settings.js';
+import { readsAll } from './caller.js';
 import type { Authenticate } from './tokens.js';
 
 /** Temporal's largest message, in base64. */
@@ -61,7 +62,7 @@ export async function codecRoutes(
 
   async function admit(request: FastifyRequest): Promise<void> {
     const actor = await authenticate(request.headers.authorization);
-    if (readAccess(profile, rolesOf(profile, actor)) !== 'all') {
+    if (!readsAll(profile, rolesOf(profile, actor))) {
       throw new Refusal('denied-by-policy', `${actor} may not read payloads. That takes a role with "read: all".`);
     }
     request.log.info({ actor, route: request.routeOptions.url }, 'A user called the codec');

@@ -101,6 +101,7 @@ export async function startGateway(env: Environment, log: Logger): Promise<Gatew
     if (consoleSettings) {
       const options = { settings: consoleSettings, services: { ...services, env }, description };
       app.register(consoleRoutes, { prefix: '/console', ...options });
+      app.get('/', (_, reply) => reply.redirect('/console', 303));
     }
     const mcp = addMcp(app, { env, authenticate, profile, client, pool, log });
     app.register(codecRoutes, { env, profile, authenticate });

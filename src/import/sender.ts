@@ -11,7 +11,7 @@ export interface Answer {
   message?: string;
 }
 
-export interface Backoff {
+interface Backoff {
   firstMs: number;
   longestMs: number;
   /** How many times in a row one request may find the gateway unreachable or unavailable. */

@@ -1,13 +1,12 @@
 import { createMcpHandler } from '@modelcontextprotocol/server';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { Refusal } from '../domain/refusal.js';
+import { type Caller, callerNamed } from '../gateway/caller.js';
 import { MAX_BODY_BYTES, parseJson } from '../gateway/json.js';
 import { Problem } from '../gateway/problem.js';
 import type { Authenticate } from '../gateway/tokens.js';
-import { rolesOf } from '../profile/access.js';
 import type { Profile } from '../profile/profile.js';
 import { createMcpServer, type Toolbox } from './protocol.js';
-import type { Caller } from './tools/tool.js';
 
 export interface HttpOptions {
   profile: Profile;
@@ -43,12 +42,7 @@ export async function mcpRoutes(app: FastifyInstance, options: HttpOptions): Pro
       if (request.headers.origin !== undefined) {
         throw new Problem(403, 'wrong-origin', 'Web pages may not call /mcp. Use an MCP client that sends no Origin.');
       }
-      const actor = await authenticate(request.headers.authorization);
-      const roles = rolesOf(profile, actor);
-      if (roles.length === 0) {
-        throw new Refusal('denied-by-policy', `${actor} has no role. Give them one under users in the profile.`);
-      }
-      request.setDecorator('caller', { actor, roles });
+      request.setDecorator('caller', callerNamed(profile, await authenticate(request.headers.authorization)));
     },
     async handler(request, reply) {
       const parsedBody = Buffer.isBuffer(request.body) ? parseJson(request.body) : undefined;

@@ -6,7 +6,7 @@ import type pg from 'pg';
 import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { AuditLog } from '../audit/entry.js';
-import { Refusal } from '../domain/refusal.js';
+import { type Caller, requireAccess } from '../gateway/caller.js';
 import { Problem, toProblem } from '../gateway/problem.js';
 import { PolicyCenter, PolicyCenterError } from '../guidewire/policycenter/index.js';
 import type { Transport } from '../guidewire/transport/index.js';
@@ -14,7 +14,7 @@ import type { Profile } from '../profile/profile.js';
 import { errorMessage, stackFrames } from '../telemetry/errors.js';
 import type { Toolbox } from './protocol.js';
 import { claimTools } from './tools/claims.js';
-import type { Caller, Subject, Tool, ToolCall } from './tools/tool.js';
+import type { Subject, Tool, ToolCall } from './tools/tool.js';
 import { underwritingTools } from './tools/underwriting.js';
 import { writeTools } from './tools/writes.js';
 import { inCarrierWords } from './wording.js';
@@ -57,22 +57,19 @@ function failureOf({ status, code, message }: Problem): CallToolResult {
 /** The tools are built once; the function that is returned gives each caller their share of them. */
 export function createToolboxes(services: ToolServices): (caller: Caller) => Toolbox {
   const { profile, client, pool, audit, policyCenter: transport, log } = services;
-  const tools = [...(transport ? underwritingTools(profile) : []), ...claimTools(profile), ...writeTools(profile)];
+  const tools = [...(transport ? underwritingTools : []), ...claimTools, ...writeTools(profile)];
   const offered = tools.map((tool) => ({ tool, listed: describe(tool) }));
 
   async function run(tool: Tool | undefined, input: unknown, call: ToolCall): Promise<object | Problem> {
-    const { actor, roles, correlationId } = call;
     try {
       if (!tool) throw new Problem(404, 'tool-not-found', 'There is no such tool here. List the tools again.');
-      if (!tool.admits(roles)) {
-        throw new Refusal('denied-by-policy', `${actor} (${roles.join(', ')}) may not use ${tool.name}.`);
-      }
+      requireAccess(profile, call, { to: `use ${tool.name}`, admits: tool.admits });
       return inCarrierWords(profile.aliases, await tool.run(input, call)) as object;
     } catch (error) {
       const problem =
         error instanceof PolicyCenterError ? new Problem(503, 'unavailable', error.message) : toProblem(error);
       const cause = problem.cause ?? problem;
-      const fields = { tool: tool?.name, correlationId, reason: errorMessage(cause) };
+      const fields = { tool: tool?.name, correlationId: call.correlationId, reason: errorMessage(cause) };
       if (problem.status === 503) log.warn(fields, 'Could not answer a tool call');
       if (problem.status === 500) log.error({ ...fields, stack: stackFrames(cause) }, 'Failed a tool call');
       return problem;
@@ -106,7 +103,7 @@ export function createToolboxes(services: ToolServices): (caller: Caller) => Too
   }
 
   return (caller) => ({
-    list: async () => offered.flatMap(({ tool, listed }) => (tool.admits(caller.roles) ? listed : [])),
+    list: async () => offered.flatMap(({ tool, listed }) => (tool.admits(profile, caller.roles) ? listed : [])),
     call: (name, input) => call(caller, name, input),
   });
 }

@@ -10,12 +10,12 @@ const SESSION_LIFE_S = 8 * 3600;
 const ATTEMPT_LIFE_S = 15 * 60;
 
 /** It holds no roles: those are read from the profile at each request. */
-export type Session = { user: string; csrf: string };
+type Session = { user: string; csrf: string };
 
 /** A sign-in that is under way. `next` is the page that the person wanted. */
 export type Attempt = { state: string; nonce: string; verifier: string; next: string };
 
-export interface SealedCookie<Content> {
+interface SealedCookie<Content> {
   /** Undefined if the cookie is missing, expired or not ours. */
   read(request: FastifyRequest): Promise<Content | undefined>;
   write(reply: FastifyReply, content: Content): Promise<void>;

@@ -1,10 +1,8 @@
-import { hash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { readAccess, rolesOf } from '../../profile/access.js';
-import { PACKAGE_ROOT } from '../../runtime/paths.js';
+import { rolesOf } from '../../profile/access.js';
+import { readsAll } from '../caller.js';
 import { PROBLEM_TYPE, Problem } from '../problem.js';
+import { addAssets } from './assets.js';
 import { type Cookies, createCookies } from './cookies.js';
 import { HTML_TYPE, problemPage, renderPage, sendPage, type Viewer } from './layout.js';
 import { apiPage } from './pages/api.js';
@@ -19,7 +17,6 @@ import { addSignIn, sameToken } from './sign-in.js';
 export const CONSOLE_ROUTES: ConsoleRoute[] = [...approvalPages, ...claimPages, ...workPages, ...auditPages];
 
 const MAX_FORM_BYTES = 32 * 1024;
-const ASSETS = { 'console.css': 'text/css; charset=utf-8', 'icon.svg': 'image/svg+xml' };
 
 const HEADERS = {
   'content-security-policy':
@@ -29,17 +26,6 @@ const HEADERS = {
   'cross-origin-resource-policy': 'same-origin',
   'cache-control': 'no-store',
 };
-
-function addAssets(app: FastifyInstance): void {
-  for (const [name, type] of Object.entries(ASSETS)) {
-    const content = readFileSync(join(PACKAGE_ROOT, 'src', 'gateway', 'console', 'assets', name));
-    const etag = `"${hash('sha256', content, 'base64url')}"`;
-    app.get(`/${name}`, (request, reply) => {
-      reply.headers({ etag, 'cache-control': 'no-cache' });
-      return request.headers['if-none-match'] === etag ? reply.code(304).send() : reply.type(type).send(content);
-    });
-  }
-}
 
 /** A proxy in front, or a web page whose name was pointed at 127.0.0.1, would hand the sample users to strangers. */
 async function requireLocalVisitor({ hostname, headers }: FastifyRequest): Promise<void> {
@@ -60,7 +46,7 @@ function addPages(app: FastifyInstance, cookies: Cookies, services: ConsoleServi
       return reply.redirect(`${PATHS.signIn}?next=${encodeURIComponent(request.url)}`, 303);
     }
     const roles = rolesOf(profile, session.user);
-    request.setDecorator<Viewer>('viewer', { ...session, roles, admitted: readAccess(profile, roles) === 'all' });
+    request.setDecorator<Viewer>('viewer', { ...session, roles, admitted: readsAll(profile, roles) });
     return undefined;
   }
 

@@ -23,14 +23,10 @@ export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString('en-US')} ${count === 1 ? one : many}`;
 }
 
-export const badge = (text: string, tone: Tone = 'plain'): Html => html`<span class="badge ${tone}">${text}</span>`;
+export const badge = (text: Content, tone: Tone = 'plain'): Html => html`<span class="badge ${tone}">${text}</span>`;
 
 export const claimLink = (claimNumber: string): Html =>
   html`<a class="number" href="${PATHS.claim(claimNumber)}">${claimNumber}</a>`;
-
-export function evidenceUrl(kind: 'claimNumber' | 'planId', id: string): string {
-  return `${PATHS.evidence}?${new URLSearchParams({ kind, id })}`;
-}
 
 export const inZone = (at: string, zone: string): DateTime => DateTime.fromISO(at, { zone, locale: 'en-US' });
 
@@ -66,7 +62,7 @@ export function row(main: Content, remark?: Content, end?: Content): Html {
   return html`<li><div>${main}${remark && html`<p class="quiet">${remark}</p>`}</div>${end}</li>`;
 }
 
-export function rows(items: Html[], whenEmpty: string): Html {
+export function rows(items: Html[], whenEmpty = ''): Html {
   return items.length > 0 ? html`<ul class="rows">${items}</ul>` : html`<p class="quiet">${whenEmpty}</p>`;
 }
 

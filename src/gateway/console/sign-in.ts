@@ -1,8 +1,9 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { html } from 'hono/html';
-import { mayVote, readAccess, rolesOf } from '../../profile/access.js';
+import { mayVote, rolesOf } from '../../profile/access.js';
 import type { Profile } from '../../profile/profile.js';
+import { readsAll } from '../caller.js';
 import { Problem } from '../problem.js';
 import { type Attempt, type Cookies, randomToken } from './cookies.js';
 import { type Page, sendPage } from './layout.js';
@@ -18,7 +19,7 @@ export function sameToken(sent: string | undefined, expected: string): boolean {
 }
 
 function samplePage(profile: Profile, { state }: Attempt): Page {
-  const users = Object.entries(profile.users).filter(([, { roles }]) => readAccess(profile, roles) === 'all');
+  const users = Object.entries(profile.users).filter(([, { roles }]) => readsAll(profile, roles));
   const choices = users.map(
     ([user, { roles }]) => html`<button name="user" value="${user}">
       <strong>${user}</strong> <span class="quiet">${mayVote(profile, roles) ? 'may vote' : 'may not vote'}</span></button>`,

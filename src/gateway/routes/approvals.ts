@@ -12,8 +12,9 @@ import { identifier } from '../../contract/fields.js';
 import { parseInput } from '../../contract/parse.js';
 import { Refusal } from '../../domain/refusal.js';
 import { signVote } from '../../harness/vote-signature.js';
-import { mayVote, readAccess } from '../../profile/access.js';
+import { mayVote } from '../../profile/access.js';
 import { findApproval, listAwaitingApprovals } from '../../store/approvals.js';
+import { type Access, readsAll } from '../caller.js';
 import { fromPostgres, Problem } from '../problem.js';
 import type { Call, Route, Services } from './route.js';
 
@@ -40,13 +41,10 @@ const VOTE_REFUSAL_STATUS: Record<(typeof VOTE_REFUSALS)[number], number> = {
   unsigned: 500,
 };
 
-const readers: Route['access'] = {
-  to: 'read approvals',
-  admits: (profile, roles) => readAccess(profile, roles) === 'all',
-};
+const readers: Access = { to: 'read approvals', admits: readsAll };
 
 /** Whether a vote counts is decided after the door, by the plan that it is for. */
-const anyUser: Route['access'] = { to: 'vote', admits: () => true };
+const anyUser: Access = { to: 'vote', admits: () => true };
 
 async function approvalOf({ params }: Pick<Call, 'params'>, { pool }: Services): Promise<Approval> {
   const { planId } = parseInput(planParams, params);

@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { readEntries } from '../../audit/index.js';
+import type { CallOptions, ClaimflowClient } from '../../client/index.js';
 import { parseInput } from '../../contract/parse.js';
-import { claimStatusSchema } from '../../contract/status.js';
+import { type ClaimStatus, claimStatusSchema } from '../../contract/status.js';
 import { Refusal } from '../../domain/refusal.js';
 import { readAccess } from '../../profile/access.js';
 import { findClaimRecord } from '../../store/claims.js';
+import { readsAll } from '../caller.js';
 import { fromPostgres } from '../problem.js';
 import { claimParams } from './requests.js';
 import type { Route } from './route.js';
@@ -41,6 +43,22 @@ const logSchema = z.object({
 
 export type ClaimLog = z.infer<typeof logSchema>;
 
+/** Throws the refusal for a claim that does not exist. */
+export async function requireClaim(
+  client: Pick<ClaimflowClient, 'status'>,
+  claimNumber: string,
+  options?: CallOptions,
+): Promise<ClaimStatus> {
+  const claim = await client.status(claimNumber, options);
+  if ('stage' in claim) return claim;
+  throw new Refusal(claim.code, claim.message);
+}
+
+/** For a role that may read only the stage, which must not give a hold away. */
+export function stageOnly({ claimNumber, stage, stageWithoutHolds }: ClaimStatus): z.infer<typeof stageSchema> {
+  return { claimNumber, stage: stageWithoutHolds ?? stage };
+}
+
 export const claimRoutes: Route[] = [
   {
     method: 'GET',
@@ -57,10 +75,8 @@ export const claimRoutes: Route[] = [
     problems: [404],
     access: { to: 'read claims', admits: (profile, roles) => readAccess(profile, roles) !== 'none' },
     async handle({ params, roles, deadlineMs }, { client, profile }) {
-      const claim = await client.status(parseInput(claimParams, params).claimNumber, { deadlineMs });
-      if (!('stage' in claim)) throw new Refusal(claim.code, claim.message);
-      if (readAccess(profile, roles) === 'all') return { status: 200, body: claim };
-      return { status: 200, body: { claimNumber: claim.claimNumber, stage: claim.stageWithoutHolds ?? claim.stage } };
+      const claim = await requireClaim(client, parseInput(claimParams, params).claimNumber, { deadlineMs });
+      return { status: 200, body: readsAll(profile, roles) ? claim : stageOnly(claim) };
     },
   },
   {
@@ -73,7 +89,7 @@ export const claimRoutes: Route[] = [
     query: logQuery,
     answer: { schema: logSchema, statuses: [200] },
     problems: [404],
-    access: { to: "read a claim's log", admits: (profile, roles) => readAccess(profile, roles) === 'all' },
+    access: { to: "read a claim's log", admits: readsAll },
     async handle({ params, query }, { pool, auditReader }) {
       const { claimNumber } = parseInput(claimParams, params);
       const { afterSeq, limit = MOST_ENTRIES } = parseInput(logQuery, query);

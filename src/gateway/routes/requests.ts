@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { ClaimflowClient } from '../../client/index.js';
 import { type CommandInput, commands } from '../../contract/commands.js';
 import { claimNumber } from '../../contract/fields.js';
 import { COMMAND_NAMES, type CommandName, type RequestName } from '../../contract/names.js';
@@ -6,9 +7,11 @@ import { commandOutcomeSchema, fnolResultSchema, type Outcome } from '../../cont
 import { parseInput } from '../../contract/parse.js';
 import { reportSchema } from '../../contract/report.js';
 import { Refusal, type RefusalCode } from '../../domain/refusal.js';
-import { maySend, readAccess } from '../../profile/access.js';
+import { maySend } from '../../profile/access.js';
+import type { Profile } from '../../profile/profile.js';
+import { type Access, readsAll } from '../caller.js';
 import { Problem } from '../problem.js';
-import type { Answer, Call, Route, Services } from './route.js';
+import type { Call, Route } from './route.js';
 
 export const claimParams = z.object({ claimNumber });
 
@@ -31,20 +34,32 @@ const briefOutcome = z
 /** These speak only of what the caller sent. Other messages may quote the claim's amounts and exposures. */
 const PLAIN_REFUSALS: RefusalCode[] = ['claim-not-found', 'policy-not-found', 'request-conflict'];
 
-function answerWith(outcome: Outcome, request: RequestName, { roles }: Call, { profile }: Services): Answer {
-  const seesAll = readAccess(profile, roles) === 'all';
-  if (outcome.status === 'refused') {
-    const plain = PLAIN_REFUSALS.includes(outcome.code) || (request === 'report' && outcome.code === 'invalid-input');
-    const withheld = 'The request was refused. Someone who may read the claim can tell you why.';
-    throw new Refusal(outcome.code, seesAll || plain ? outcome.message : withheld);
-  }
-  return { status: OUTCOME_STATUS[outcome.status] ?? 200, body: seesAll ? outcome : briefOutcome.parse(outcome) };
+type Sender = Pick<Call, 'actor' | 'roles' | 'correlationId' | 'deadlineMs'> & { traceparent?: string };
+type Door = { profile: Profile; client: Pick<ClaimflowClient, 'intakeFnol' | 'send'> };
+
+/** An outcome that is no refusal, with as much of it as its sender may read. */
+export interface Told {
+  status: Outcome['status'];
+  claimNumber?: string;
+}
+
+export function accessToSend(request: RequestName): Access {
+  const to = request === 'report' ? 'report a loss' : `send ${request}`;
+  return { to, admits: (profile, roles) => maySend(profile, roles, request) };
+}
+
+function tell(outcome: Outcome, request: RequestName, seesAll: boolean): Told {
+  if (outcome.status !== 'refused')
+    return seesAll ? outcome : { ...briefOutcome.parse(outcome), status: outcome.status };
+  const plain = PLAIN_REFUSALS.includes(outcome.code) || (request === 'report' && outcome.code === 'invalid-input');
+  const withheld = 'The request was refused. Someone who may read the claim can tell you why.';
+  throw new Refusal(outcome.code, seesAll || plain ? outcome.message : withheld);
 }
 
 /** The checked body, as sent by the token's user. */
 function stamped<Body extends { actor?: string; correlationId?: string; traceparent?: string }>(
   body: Body,
-  call: Call,
+  call: Sender,
 ): Body {
   if (body.actor !== undefined && body.actor !== call.actor) {
     throw new Problem(403, 'wrong-actor', `actor names someone else, but the token is ${call.actor}'s. Leave it out.`);
@@ -52,6 +67,24 @@ function stamped<Body extends { actor?: string; correlationId?: string; tracepar
   const traceparent = call.traceparent ?? body.traceparent;
   return { ...body, actor: call.actor, correlationId: body.correlationId ?? call.correlationId, traceparent };
 }
+
+export async function sendReport(body: unknown, sender: Sender, { profile, client }: Door): Promise<Told> {
+  const report = stamped(parseInput(reportSchema, body), sender);
+  const result = await client.intakeFnol(report, { deadlineMs: sender.deadlineMs });
+  return tell(result, 'report', readsAll(profile, sender.roles));
+}
+
+export async function sendCommand(
+  { claimNumber, name, body }: { claimNumber: string; name: CommandName; body: unknown },
+  sender: Sender,
+  { profile, client }: Door,
+): Promise<Told> {
+  const input: CommandInput<CommandName> = stamped(parseInput(commands[name].schema, body), sender);
+  const outcome = await client.send(claimNumber, name, input, { deadlineMs: sender.deadlineMs });
+  return tell(outcome, name, readsAll(profile, sender.roles));
+}
+
+const answerWith = (told: Told) => ({ status: OUTCOME_STATUS[told.status] ?? 200, body: told });
 
 const reportRoute: Route = {
   method: 'POST',
@@ -79,12 +112,8 @@ const reportRoute: Route = {
     statuses: [200, 201, 202],
   },
   problems: [409, 422],
-  access: { to: 'report a loss', admits: (profile, roles) => maySend(profile, roles, 'report') },
-  async handle(call, services) {
-    const report = stamped(parseInput(reportSchema, call.body), call);
-    const result = await services.client.intakeFnol(report, { deadlineMs: call.deadlineMs });
-    return answerWith(result, 'report', call, services);
-  },
+  access: accessToSend('report'),
+  handle: async (call, services) => answerWith(await sendReport(call.body, call, services)),
 };
 
 const commandAnswer = z.union([commandOutcomeSchema, briefOutcome]);
@@ -101,12 +130,10 @@ function commandRoute(name: CommandName): Route {
     body: { schema, example },
     answer: { schema: commandAnswer, statuses: [200, 201, 202] },
     problems: [404, 409, 422],
-    access: { to: `send ${name}`, admits: (profile, roles) => maySend(profile, roles, name) },
+    access: accessToSend(name),
     async handle(call, services) {
       const { claimNumber } = parseInput(claimParams, call.params);
-      const input: CommandInput<CommandName> = stamped(parseInput(schema, call.body), call);
-      const outcome = await services.client.send(claimNumber, name, input, { deadlineMs: call.deadlineMs });
-      return answerWith(outcome, name, call, services);
+      return answerWith(await sendCommand({ claimNumber, name, body: call.body }, call, services));
     },
   };
 }

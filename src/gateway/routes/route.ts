@@ -2,6 +2,7 @@ import type pg from 'pg';
 import type { z } from 'zod';
 import type { ClaimflowClient } from '../../client/index.js';
 import type { Profile } from '../../profile/profile.js';
+import type { Access, Caller } from '../caller.js';
 
 export interface Services {
   profile: Profile;
@@ -12,9 +13,7 @@ export interface Services {
 }
 
 /** A request whose caller is known, and has a role that the route admits. */
-export interface Call {
-  actor: string;
-  roles: string[];
+export interface Call extends Caller {
   params: unknown;
   query: unknown;
   body: unknown;
@@ -24,7 +23,7 @@ export interface Call {
   deadlineMs: number;
 }
 
-export interface Answer {
+interface Answer {
   status: number;
   body: unknown;
 }
@@ -46,7 +45,6 @@ export interface Route {
   answer: { schema: z.ZodType; example?: unknown; statuses: number[] };
   /** The statuses of this route's own problems, beside those that any route may give. */
   problems: number[];
-  /** `to` completes "may not …". */
-  access: { to: string; admits(profile: Profile, roles: string[]): boolean };
+  access: Access;
   handle(call: Call, services: Services): Promise<Answer>;
 }

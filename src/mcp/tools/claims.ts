@@ -5,10 +5,10 @@ import type { ClaimStatus } from '../../contract/status.js';
 import { objectionTo } from '../../domain/approval.js';
 import { dayOf } from '../../domain/loss-day.js';
 import { type Money, toMinor, toMoney } from '../../domain/money.js';
-import { Refusal } from '../../domain/refusal.js';
+import { readsAll } from '../../gateway/caller.js';
 import { fromPostgres } from '../../gateway/problem.js';
+import { requireClaim, stageOnly } from '../../gateway/routes/claims.js';
 import { mayVote, readAccess, votingRolesOf } from '../../profile/access.js';
-import type { Profile } from '../../profile/profile.js';
 import { toApproval } from '../../store/approvals.js';
 import { findClaimRecord } from '../../store/claims.js';
 import { plansAwaitingVotes } from '../../store/plans.js';
@@ -22,8 +22,7 @@ const MOST_APPROVALS = 50;
 const oneClaim = z.strictObject({ claimNumber: claimNumber.describe("ClaimCenter's number, such as 000-00-000101.") });
 
 async function statusOf(number: string, { client, subject }: ToolCall): Promise<ClaimStatus> {
-  const claim = await client.status(number);
-  if (!('stage' in claim)) throw new Refusal(claim.code, claim.message);
+  const claim = await requireClaim(client, number);
   subject.claimNumber = claim.claimNumber;
   return claim;
 }
@@ -53,9 +52,7 @@ function describeReport({ source, line, description, reporter, claimant, vin }: 
 
 async function summarize(number: string, call: ToolCall): Promise<object> {
   const claim = await statusOf(number, call);
-  if (readAccess(call.profile, call.roles) !== 'all') {
-    return { claimNumber: claim.claimNumber, stage: claim.stageWithoutHolds ?? claim.stage };
-  }
+  if (!readsAll(call.profile, call.roles)) return stageOnly(claim);
   const [record, requests] = await fromPostgres(
     Promise.all([findClaimRecord(call.pool, claim.claimNumber), requestsOnClaim(call.pool, claim.claimNumber)]),
   );
@@ -113,45 +110,42 @@ async function approvalsFor({ actor, profile, pool }: ToolCall): Promise<object>
   return { count: mine.length, approvals: mine.slice(0, MOST_APPROVALS) };
 }
 
-export function claimTools(profile: Profile): Tool[] {
-  const readsAll = (roles: string[]) => readAccess(profile, roles) === 'all';
-  return [
-    tool({
-      name: 'summarize-this-loss',
-      description:
-        'What happened and where the claim stands: the loss, who reported it and what they said, exposures, money, ' +
-        'holds and open deadlines. Some roles are told only the stage.',
-      input: oneClaim,
-      admits: (roles) => readAccess(profile, roles) !== 'none',
-      run: (input, call) => summarize(input.claimNumber, call),
-    }),
-    tool({
-      name: 'whats-the-reserve-picture',
-      description:
-        'Reserved, paid and remaining on each reserve line of a claim, with totals, checks and recoveries. ' +
-        '"reserved" includes what was paid. What still awaits approval is listed, and is in neither.',
-      input: oneClaim,
-      admits: readsAll,
-      run: (input, call) => reservePicture(input.claimNumber, call),
-    }),
-    tool({
-      name: 'why-cant-this-claim-close',
-      description: 'Everything that keeps a claim from closing, as last read from ClaimCenter. It closes nothing.',
-      input: oneClaim,
-      admits: readsAll,
-      async run(input, call) {
-        const { claimNumber, stage, blockers } = await statusOf(input.claimNumber, call);
-        return { claimNumber, stage, readyToClose: stage !== 'closed' && blockers.length === 0, blockers };
-      },
-    }),
-    tool({
-      name: 'whats-waiting-on-my-approval',
-      description:
-        'The requests that this person could approve now, oldest first. You cannot approve or reject them: the ' +
-        'person does that in the Claimflow console.',
-      input: z.strictObject({}),
-      admits: (roles) => readsAll(roles) && mayVote(profile, roles),
-      run: (_, call) => approvalsFor(call),
-    }),
-  ];
-}
+export const claimTools: Tool[] = [
+  tool({
+    name: 'summarize-this-loss',
+    description:
+      'What happened and where the claim stands: the loss, who reported it and what they said, exposures, money, ' +
+      'holds and open deadlines. Some roles are told only the stage.',
+    input: oneClaim,
+    admits: (profile, roles) => readAccess(profile, roles) !== 'none',
+    run: (input, call) => summarize(input.claimNumber, call),
+  }),
+  tool({
+    name: 'whats-the-reserve-picture',
+    description:
+      'Reserved, paid and remaining on each reserve line of a claim, with totals, checks and recoveries. ' +
+      '"reserved" includes what was paid. What still awaits approval is listed, and is in neither.',
+    input: oneClaim,
+    admits: readsAll,
+    run: (input, call) => reservePicture(input.claimNumber, call),
+  }),
+  tool({
+    name: 'why-cant-this-claim-close',
+    description: 'Everything that keeps a claim from closing, as last read from ClaimCenter. It closes nothing.',
+    input: oneClaim,
+    admits: readsAll,
+    async run(input, call) {
+      const { claimNumber, stage, blockers } = await statusOf(input.claimNumber, call);
+      return { claimNumber, stage, readyToClose: stage !== 'closed' && blockers.length === 0, blockers };
+    },
+  }),
+  tool({
+    name: 'whats-waiting-on-my-approval',
+    description:
+      'The requests that this person could approve now, oldest first. You cannot approve or reject them: the ' +
+      'person does that in the Claimflow console.',
+    input: z.strictObject({}),
+    admits: (profile, roles) => readsAll(profile, roles) && mayVote(profile, roles),
+    run: (_, call) => approvalsFor(call),
+  }),
+];

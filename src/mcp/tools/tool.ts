@@ -2,13 +2,9 @@ import type pg from 'pg';
 import type { z } from 'zod';
 import type { ClaimflowClient } from '../../client/index.js';
 import { parseInput } from '../../contract/parse.js';
+import type { Access, Caller } from '../../gateway/caller.js';
 import type { PolicyCenter } from '../../guidewire/policycenter/index.js';
 import type { Profile } from '../../profile/profile.js';
-
-export interface Caller {
-  actor: string;
-  roles: string[];
-}
 
 /** What a call was about, for its audit row. Only ids belong here: never a name, nor anything searched for. */
 export interface Subject {
@@ -36,7 +32,7 @@ export interface ToolSpec<Input extends z.ZodObject = z.ZodObject> {
   description: string;
   input: Input;
   writes?: boolean;
-  admits(roles: string[]): boolean;
+  admits: Access['admits'];
   /** Answers in Claimflow's own words, which are translated afterwards. Throws a `Refusal` to say no. */
   run(input: z.output<Input>, call: ToolCall): Promise<object>;
 }

@@ -101,74 +101,70 @@ async function waitingOn({ actor, profile, policyCenter }: ToolCall): Promise<ob
   return { count: jobs.length, submissions };
 }
 
-export function underwritingTools({ mcp }: Profile): Tool[] {
-  const admits = (roles: string[]) => roles.some((role) => mcp.policyCenter.roles.includes(role));
-  return [
-    tool({
-      name: 'find-submissions-waiting-on-me',
-      description:
-        `This person's open submissions in PolicyCenter: the ${MOST_SUBMISSIONS} nearest to, or furthest past, the ` +
-        'carrier\'s SLA. "reason" is why each waits, and null where PolicyCenter gives none.',
-      input: z.strictObject({}),
-      admits,
-      run: (_, call) => waitingOn(call),
+const admits: Tool['admits'] = ({ mcp }, roles) => roles.some((role) => mcp.policyCenter.roles.includes(role));
+
+export const underwritingTools: Tool[] = [
+  tool({
+    name: 'find-submissions-waiting-on-me',
+    description:
+      `This person's open submissions in PolicyCenter: the ${MOST_SUBMISSIONS} nearest to, or furthest past, the ` +
+      'carrier\'s SLA. "reason" is why each waits, and null where PolicyCenter gives none.',
+    input: z.strictObject({}),
+    admits,
+    run: (_, call) => waitingOn(call),
+  }),
+  tool({
+    name: 'show-policies-for-this-insured',
+    description: "An account's policies, by name or account number. A name that several share lists the candidates.",
+    input: oneAccount,
+    admits,
+    run: (input, call) =>
+      onAccount(input, call, async ({ accountId }) => ({
+        policies: (await call.policyCenter().policiesOf(accountId)).map(withState),
+      })),
+  }),
+  tool({
+    name: 'summarize-this-submission',
+    description:
+      'A submission in its context: where it stands and why, its SLA, what the insured already has with the ' +
+      'carrier, and business lost with them in the last year.',
+    input: oneSubmission,
+    admits,
+    run: (input, call) =>
+      onSubmission(input, call, async ({ accountId }) => ({
+        policiesInTerm: inTerm(await call.policyCenter().policiesOf(accountId)),
+        lostInTheLastYear: lostSince(await call.policyCenter().jobsOf(accountId), Date.now() - 365 * DAY_MS),
+      })),
+  }),
+  tool({
+    name: 'did-we-lose-this-account',
+    description:
+      "An account's submissions and renewals that were declined, not taken or withdrawn lately, each with its " +
+      'reason, and the policies that it still has. A name that several share lists the candidates.',
+    input: oneAccount.extend({
+      days: z
+        .number()
+        .refine((days) => Number.isInteger(days) && days >= 1 && days <= 3650, 'must be a whole number from 1 to 3650')
+        .default(90)
+        .describe('How many days to look back.'),
     }),
-    tool({
-      name: 'show-policies-for-this-insured',
-      description: "An account's policies, by name or account number. A name that several share lists the candidates.",
-      input: oneAccount,
-      admits,
-      run: (input, call) =>
-        onAccount(input, call, async ({ accountId }) => ({
-          policies: (await call.policyCenter().policiesOf(accountId)).map(withState),
-        })),
-    }),
-    tool({
-      name: 'summarize-this-submission',
-      description:
-        'A submission in its context: where it stands and why, its SLA, what the insured already has with the ' +
-        'carrier, and business lost with them in the last year.',
-      input: oneSubmission,
-      admits,
-      run: (input, call) =>
-        onSubmission(input, call, async ({ accountId }) => ({
-          policiesInTerm: inTerm(await call.policyCenter().policiesOf(accountId)),
-          lostInTheLastYear: lostSince(await call.policyCenter().jobsOf(accountId), Date.now() - 365 * DAY_MS),
-        })),
-    }),
-    tool({
-      name: 'did-we-lose-this-account',
-      description:
-        "An account's submissions and renewals that were declined, not taken or withdrawn lately, each with its " +
-        'reason, and the policies that it still has. A name that several share lists the candidates.',
-      input: oneAccount.extend({
-        days: z
-          .number()
-          .refine(
-            (days) => Number.isInteger(days) && days >= 1 && days <= 3650,
-            'must be a whole number from 1 to 3650',
-          )
-          .default(90)
-          .describe('How many days to look back.'),
+    admits,
+    run: ({ days, ...who }, call) =>
+      onAccount(who, call, async ({ accountId }) => ({
+        days,
+        lost: lostSince(await call.policyCenter().jobsOf(accountId), Date.now() - days * DAY_MS),
+        policiesInTerm: inTerm(await call.policyCenter().policiesOf(accountId)),
+      })),
+  }),
+  tool({
+    name: 'pull-this-submission',
+    description: "A submission's own record, with PolicyCenter's ids, its dates, and who holds each role on it.",
+    input: oneSubmission,
+    admits,
+    run: (input, call) =>
+      onSubmission(input, call, async ({ jobId, accountId, productId, createdAt }, { address }) => {
+        const assignments = await call.policyCenter().assignmentsOn(jobId);
+        return { jobId, accountId, productId, address, createdAt, assignments };
       }),
-      admits,
-      run: ({ days, ...who }, call) =>
-        onAccount(who, call, async ({ accountId }) => ({
-          days,
-          lost: lostSince(await call.policyCenter().jobsOf(accountId), Date.now() - days * DAY_MS),
-          policiesInTerm: inTerm(await call.policyCenter().policiesOf(accountId)),
-        })),
-    }),
-    tool({
-      name: 'pull-this-submission',
-      description: "A submission's own record, with PolicyCenter's ids, its dates, and who holds each role on it.",
-      input: oneSubmission,
-      admits,
-      run: (input, call) =>
-        onSubmission(input, call, async ({ jobId, accountId, productId, createdAt }, { address }) => {
-          const assignments = await call.policyCenter().assignmentsOn(jobId);
-          return { jobId, accountId, productId, address, createdAt, assignments };
-        }),
-    }),
-  ];
-}
+  }),
+];

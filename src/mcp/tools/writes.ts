@@ -1,10 +1,10 @@
 import type { z } from 'zod';
 import { commands } from '../../contract/commands.js';
-import { claimNumber, code, envelope } from '../../contract/fields.js';
+import { claimNumber, code } from '../../contract/fields.js';
+import type { RequestName } from '../../contract/names.js';
 import type { Outcome } from '../../contract/outcomes.js';
 import { LINES, reportSchema } from '../../contract/report.js';
-import { requestRoutes } from '../../gateway/routes/requests.js';
-import type { Route, Services } from '../../gateway/routes/route.js';
+import { accessToSend, sendCommand, sendReport } from '../../gateway/routes/requests.js';
 import { aliasOf } from '../../profile/aliases.js';
 import type { Profile } from '../../profile/profile.js';
 import { wordFor } from '../wording.js';
@@ -14,14 +14,8 @@ import { type Tool, type ToolCall, tool } from './tool.js';
 const DEADLINE_MS = 30_000;
 const REPORT_SOURCE = 'mcp';
 
-type WriteTool = keyof Profile['mcp']['writeTools'];
-
-/** The token names the actor, and a model has no say in the rest either. */
-const { draft, ...withheld } = envelope;
-const WITHHELD = Object.fromEntries(Object.keys(withheld).map((field) => [field, true])) as Record<
-  keyof typeof withheld,
-  true
->;
+/** The token names the actor, and of the rest of the envelope a model has a say only in `draft`. */
+const WITHHELD = { actor: true, correlationId: true, lane: true, traceparent: true } as const;
 
 const ONCE =
   'makes the call take effect once. Make up a fresh UUID for each new request. If a call fails, times out or answers ' +
@@ -33,16 +27,9 @@ const MEANINGS: Partial<Record<Outcome['status'], string>> = {
   'pending-approval': 'A person must approve this first. Repeat this call later, with the same id, for the outcome.',
 };
 
-function routeFor(operationId: string): Route {
-  const route = requestRoutes.find((each) => each.operationId === operationId);
-  if (route) return route;
-  throw new Error(`The HTTP API has no operation ${operationId}`);
-}
-
 interface WriteSpec<Input extends z.ZodObject> {
-  name: WriteTool;
-  /** Of the HTTP API, whose route decides who may send the request and how much of its outcome they are told. */
-  operationId: string;
+  name: keyof Profile['mcp']['writeTools'];
+  sends: RequestName;
   description: string;
   input: Input;
   toRequest(input: z.output<Input>): { claimNumber?: string; requestId: string; body: { draft?: boolean } };
@@ -51,27 +38,27 @@ interface WriteSpec<Input extends z.ZodObject> {
 function writeTool<Input extends z.ZodObject>(profile: Profile, spec: WriteSpec<Input>): Tool[] {
   const mode = profile.mcp.writeTools[spec.name];
   if (mode === 'read_only') return [];
-  const route = routeFor(spec.operationId);
   const effect =
     mode === 'draft_only'
       ? "This tool only drafts: it answers with the plan and the carrier's decision on it, and changes nothing."
       : "The carrier's rules decide whether it is done, refused, or waits for a person. Set draft to preview it.";
 
+  /** It is sent as over HTTP, so the same rules say how much of the outcome the person is told. */
   async function run(input: z.output<Input>, call: ToolCall): Promise<object> {
-    const { actor, roles, client, correlationId, subject } = call;
-    const { claimNumber, requestId, body } = spec.toRequest(input);
-    const draft = mode === 'draft_only' || body.draft === true;
-    Object.assign(subject, { claimNumber, requestId, draft });
-    const request = { actor, roles, correlationId, params: { claimNumber }, body: { ...body, draft } };
-    const rest = { query: {}, contentType: undefined, traceparent: undefined, deadlineMs: DEADLINE_MS };
-    // These routes use no other service, and a tool is never handed the vote secret.
-    const answer = await route.handle({ ...request, ...rest }, { profile, client } as Services);
-    const outcome = answer.body as { status: Outcome['status']; claimNumber?: string };
-    Object.assign(subject, { claimNumber: claimNumber ?? outcome.claimNumber, status: outcome.status });
+    const { claimNumber, requestId, body: asked } = spec.toRequest(input);
+    const draft = mode === 'draft_only' || asked.draft === true;
+    Object.assign(call.subject, { claimNumber, requestId, draft });
+    const body = { ...asked, draft };
+    const sender = { ...call, deadlineMs: DEADLINE_MS };
+    const outcome =
+      spec.sends === 'report'
+        ? await sendReport(body, sender, call)
+        : await sendCommand({ claimNumber: claimNumber ?? '', name: spec.sends, body }, sender, call);
+    Object.assign(call.subject, { claimNumber: claimNumber ?? outcome.claimNumber, status: outcome.status });
     return { ...outcome, meaning: MEANINGS[outcome.status] };
   }
 
-  const admits = (roles: string[]) => route.access.admits(profile, roles);
+  const { admits } = accessToSend(spec.sends);
   return [tool({ ...spec, description: `${spec.description} ${effect}`, writes: true, admits, run })];
 }
 
@@ -89,7 +76,7 @@ export function writeTools(profile: Profile): Tool[] {
   return [
     writeTool(profile, {
       name: 'report-this-loss',
-      operationId: 'intake-fnol',
+      sends: 'report',
       description: `Report a loss. One that is known already joins its claim. reportId ${ONCE}`,
       input: reportSchema.omit({ ...WITHHELD, source: true }).extend({
         line: oneOf('line', LINES),
@@ -102,14 +89,14 @@ export function writeTools(profile: Profile): Tool[] {
     }),
     writeTool(profile, {
       name: 'set-this-reserve',
-      operationId: 'set-reserve',
+      sends: 'set-reserve',
       description: `Set a reserve line to a new total, paid amounts included: not a change to it. requestId ${ONCE}`,
       input: commands['set-reserve'].schema.omit(WITHHELD).extend(onClaim),
       toRequest: toCommand,
     }),
     writeTool(profile, {
       name: 'pay-this-claim',
-      operationId: 'create-payment',
+      sends: 'create-payment',
       description: `Pay from a claim's reserve line. requestId ${ONCE}`,
       input: commands['create-payment'].schema.omit(WITHHELD).extend(onClaim),
       toRequest: toCommand,

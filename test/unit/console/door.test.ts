@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { pino } from 'pino';
 import { request } from 'undici';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -32,7 +33,13 @@ async function visit(changes = {}) {
 describe('settings', () => {
   test('outside a sandbox the console is off unless it has a provider', async () => {
     const { request } = await visit({ CLAIMFLOW_SANDBOX: '' });
-    for (const path of ['', '/sign-in', '/api']) expect((await request(`/console${path}`)).status).toBe(404);
+    for (const path of ['/', '/console', '/console/sign-in', '/console/api'])
+      expect((await request(path)).status).toBe(404);
+  });
+
+  test("where it is on, the gateway's own address leads to it", async () => {
+    const { request } = await visit();
+    expect((await request((await request('/')).location)).location).toBe('/console/approvals');
   });
 
   test('a sandbox that listens beyond loopback has no console', () => {
@@ -142,6 +149,13 @@ test('pages and errors alike are HTML that allows no script, frame or cache', as
   }
   const etag = (await request('/console/console.css')).headers.get('etag');
   expect((await request('/console/console.css', undefined, { 'if-none-match': etag })).status).toBe(304);
+});
+
+test('the style sheet holds every file of styles', async () => {
+  const { text } = await (await visit()).request('/console/console.css');
+  const folder = 'src/gateway/console/assets';
+  const files = readdirSync(folder).filter((file) => file.endsWith('.css'));
+  expect(files.filter((file) => !text.includes(readFileSync(`${folder}/${file}`, 'utf8')))).toEqual([]);
 });
 
 test("a sandbox's API page has every route, with its example", async () => {

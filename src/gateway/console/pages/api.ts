@@ -106,9 +106,9 @@ function section(description: Description, origin: string, method: string, path:
     <summary>${badge(method.toUpperCase(), method === 'get' ? 'plain' : 'good')}
       <span><strong>${path}</strong> <span class="quiet">${withCode(operation.summary)}</span></span></summary>
     ${!needsSignature && html`<pre>${curl(origin + path, operation)}</pre>`}
-    ${parameters.length > 0 && html`<h3>Parameters</h3>${rows(parameters, '')}`}
+    ${parameters.length > 0 && html`<h3>Parameters</h3>${rows(parameters)}`}
     ${bodyFields && html`<h3>Body</h3>${bodyFields}`}
-    <h3>Statuses</h3>${rows(responses, '')}
+    <h3>Statuses</h3>${rows(responses)}
     ${answerFields && html`<h3>Answer</h3>${answerFields}`}
     ${answer?.example !== undefined && html`<pre>${JSON.stringify(answer.example, null, 2)}</pre>`}
   </details>`;

@@ -125,7 +125,7 @@ export function approvalCard(matter: ApprovalCase, viewer: Viewer, profile: Prof
       ['Needs', describeApprovers(approval)],
       ["Requester's reason", approval.reason],
     ])}
-    ${votes.length > 0 && rows(votes, '')}
+    ${votes.length > 0 && rows(votes)}
     ${state === 'awaiting' && ballot(matter, viewer, profile, reason)}
   </article>`;
 }

@@ -3,14 +3,15 @@ import { readEntries } from '../../../audit/index.js';
 import { parseInput } from '../../../contract/parse.js';
 import type { ClaimStatus } from '../../../contract/status.js';
 import type { Ledger } from '../../../domain/ledger.js';
+import { dayOf } from '../../../domain/loss-day.js';
 import { formatMoney } from '../../../domain/money.js';
 import { displayName } from '../../../domain/party.js';
-import { Refusal } from '../../../domain/refusal.js';
 import { STAGES } from '../../../domain/stage.js';
 import type { Profile } from '../../../profile/profile.js';
 import { findClaimRecord } from '../../../store/claims.js';
 import { type RequestRecord, requestsOnClaim } from '../../../store/requests.js';
 import { fromPostgres } from '../../problem.js';
+import { requireClaim } from '../../routes/claims.js';
 import { claimParams } from '../../routes/requests.js';
 import type { Html, Page } from '../layout.js';
 import {
@@ -20,9 +21,7 @@ import {
   card,
   claimLink,
   day,
-  evidenceUrl,
   facts,
-  inZone,
   label,
   minorOf,
   moment,
@@ -137,14 +136,16 @@ function lists(claim: ClaimStatus): Record<'payments' | 'recoveries' | 'blockers
 
 function describeLoss({ policyNumber, lossAt, lossCause, location }: Ledger, { timeZone }: Profile): string {
   const place = [location?.city, location?.state].filter(Boolean).join(', ');
-  const lossDay = inZone(lossAt, timeZone).toFormat('MMM d, yyyy');
-  return [`Policy ${policyNumber}`, `Loss on ${lossDay}`, lossCause, place].filter(Boolean).join(' · ');
+  return [`Policy ${policyNumber}`, `Loss on ${day(dayOf(lossAt, timeZone))}`, lossCause, place]
+    .filter(Boolean)
+    .join(' · ');
 }
 
 async function claimPage({ params }: Visit, services: ConsoleServices): Promise<Page> {
   const { client, pool, auditReader, profile, env } = services;
-  const claim = await client.status(parseInput(claimParams, params).claimNumber, { deadlineMs: PAGE_DEADLINE_MS });
-  if (!('stage' in claim)) throw new Refusal(claim.code, claim.message);
+  const claim = await requireClaim(client, parseInput(claimParams, params).claimNumber, {
+    deadlineMs: PAGE_DEADLINE_MS,
+  });
   const { claimNumber } = claim;
   const [record, requests, entries] = await fromPostgres(
     Promise.all([
@@ -157,7 +158,8 @@ async function claimPage({ params }: Visit, services: ConsoleServices): Promise<
   const cutShort =
     entries.length === MOST_ENTRIES &&
     html`<p class="notice warn">This is only the start of a very long log. The evidence has all of it.</p>`;
-  const evidence = html`<a class="button" href="${evidenceUrl('claimNumber', claimNumber)}">Download evidence</a>`;
+  const subject = new URLSearchParams({ kind: 'claimNumber', id: claimNumber }).toString();
+  const evidence = html`<a class="button" href="${PATHS.evidence}?${subject}">Download evidence</a>`;
   return {
     title: `Claim ${claimNumber}`,
     body: html`<header class="heading">
@@ -171,7 +173,7 @@ async function claimPage({ params }: Visit, services: ConsoleServices): Promise<
         <div>
           ${card('Exposures and reserves', exposures(claim))}
           ${card('Payments', rows(payments, 'Nothing has been paid.'))}
-          ${recoveries.length > 0 && card('Recoveries', rows(recoveries, ''))}
+          ${recoveries.length > 0 && card('Recoveries', rows(recoveries))}
           ${claim.stage !== 'closed' && card('What blocks the close', rows(blockers, 'Nothing. The claim can be settled.'))}
           ${card('Deadlines', rows(deadlines, 'No legal clock runs on this claim.'))}
         </div>

@@ -21,8 +21,11 @@ function list(title: string, total: number | string, items: Html[], whenEmpty: s
 function deadlineRow({ claimNumber, stage, nextDeadline }: ListedClaim, zone: string): Html {
   const missed = Number(nextDeadline) < Date.now();
   const due = nextDeadline && relative(nextDeadline.toISOString(), zone);
-  const end = html`<span class="badge ${missed ? 'bad' : 'warn'}">${missed ? 'Was due' : 'Due'} ${due}</span>`;
-  return row(claimLink(claimNumber), label(stage), end);
+  return row(
+    claimLink(claimNumber),
+    label(stage),
+    badge(html`${missed ? 'Was due' : 'Due'} ${due}`, missed ? 'bad' : 'warn'),
+  );
 }
 
 function letterRow({ ref, type, claimNumber, destination, state, reason, createdAt }: Letter, zone: string): Html {
