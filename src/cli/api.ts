@@ -3,6 +3,11 @@ import { type Environment, requiredSettings, SetupError } from '../runtime/setti
 /** Longer than the longest wait that the gateway grants, so that it is the gateway that answers `pending`. */
 const TIMEOUT_MS = 75_000;
 
+/** How a call fails once it is connected. The last is the name of the error at `TIMEOUT_MS`. */
+const CUT_OFF = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE', 'TimeoutError'];
+
+const MAY_TAKE_EFFECT = 'The request may still take effect. Send it again with the same id, never a new one.';
+
 export interface ApiAnswer {
   status: number;
   body: unknown;
@@ -45,16 +50,19 @@ export function createApi(env: Environment): Api {
         status = response.statusCode;
         text = await response.body.text();
       } catch (error) {
-        const { code, message } = error as NodeJS.ErrnoException;
-        throw new SetupError(
-          `Cannot reach the gateway at ${url} (${message || code}). ` +
-            'Start it with `claimflow dev` or `claimflow gateway`, or correct CLAIMFLOW_URL.',
-        );
+        const { code = '', name, message } = error as NodeJS.ErrnoException;
+        const mayHaveArrived = method !== 'GET' && (CUT_OFF.includes(code) || CUT_OFF.includes(name));
+        const fix = mayHaveArrived
+          ? MAY_TAKE_EFFECT
+          : 'Start it with `claimflow dev` or `claimflow gateway`, or correct CLAIMFLOW_URL.';
+        throw new SetupError(`Cannot reach the gateway at ${url} (${message || code}). ${fix}`);
       }
       try {
         return { status, body: JSON.parse(text) };
       } catch {
-        throw new SetupError(`${url} answered ${status} without JSON. Check that CLAIMFLOW_URL names the gateway.`);
+        // A proxy in front may have given up on a gateway that is still at work.
+        const fix = method !== 'GET' && status >= 500 ? MAY_TAKE_EFFECT : 'Check that CLAIMFLOW_URL names the gateway.';
+        throw new SetupError(`${url} answered ${status} without JSON. ${fix}`);
       }
     },
   };

@@ -27,7 +27,7 @@ Examples:
 const planPath = (planId: string) => `/v1/approvals/${encodeURIComponent(planId)}`;
 
 async function list(options: AskOptions): Promise<void> {
-  const { approvals } = await ask<{ approvals: Approval[] }>(options, 'GET', '/v1/approvals');
+  const { approvals } = await ask<{ approvals: Approval[] }>(options, '/v1/approvals');
   if (options.json) return printJson({ approvals });
   if (approvals.length === 0) return printLine('Nothing awaits approval.');
   printTable(
@@ -54,11 +54,11 @@ function printSignedVote(planId: string, vote: Vote): void {
 
 async function vote(decision: string, planId: string, options: VoteOptions): Promise<void> {
   const path = planPath(planId);
-  const seen = options.planHash === undefined ? await ask<Approval>(options, 'GET', path) : undefined;
-  const ballot = { decision, reason: options.reason, planHash: options.planHash ?? seen?.planHash };
-  if (options.print) return printSignedVote(planId, await ask(options, 'POST', `${path}/signed-votes`, ballot));
+  const seen = options.planHash === undefined ? await ask<Approval>(options, path) : undefined;
+  const body = { decision, reason: options.reason, planHash: options.planHash ?? seen?.planHash };
+  if (options.print) return printSignedVote(planId, await ask(options, `${path}/signed-votes`, { body }));
 
-  const answer = await ask<Extract<VoteAnswer, { counted: true }>>(options, 'POST', `${path}/votes`, ballot);
+  const answer = await ask<Extract<VoteAnswer, { counted: true }>>(options, `${path}/votes`, { body });
   if (options.json) return printJson(answer);
   if (seen) printLine(`Claim ${seen.claimNumber}: ${seen.summary}`);
   const standing = `The request ${answer.state === 'awaiting' ? 'awaits more votes' : `is ${answer.state}`}.`;
@@ -79,7 +79,7 @@ export function register(program: Command): void {
     .description('Show a request for approval and its votes.')
     .argument('<planId>')
     .action(async (planId: string, options: AskOptions) => {
-      (options.json ? printJson : printApproval)(await ask<Approval>(options, 'GET', planPath(planId)));
+      (options.json ? printJson : printApproval)(await ask<Approval>(options, planPath(planId)));
     });
 
   for (const [decision, description] of Object.entries(DECISIONS)) {

@@ -9,7 +9,9 @@ import { AuditLogBroken, type Problem } from '../audit/problems.js';
 import { type EntryFilter, readEntries } from '../audit/read.js';
 import type { AuditEntry } from '../audit/row.js';
 import type { PlanSummary } from '../audit/summary.js';
-import { requiredSettings, SetupError } from '../runtime/settings.js';
+import { SetupError } from '../runtime/settings.js';
+import { withDatabase } from './database.js';
+import { wholeNumber } from './flags.js';
 import { printJson, printLine, printTable } from './output.js';
 
 const PAGE_ENTRIES = 2000;
@@ -49,8 +51,8 @@ export function register(program: Command): void {
     .addOption(new Option('--type <type>', 'only this type of event').choices(AUDIT_EVENT_TYPES))
     .option('--since <time>', 'from this day (UTC) or time on', parseTime)
     .option('--until <time>', 'before this day (UTC) or time', parseTime)
-    .option('--after <seq>', 'after this entry', parseCount)
-    .option('--limit <count>', 'at most this many', parseCount)
+    .option('--after <seq>', 'after this entry', wholeNumber(0))
+    .option('--limit <count>', 'at most this many', wholeNumber(0))
     .addOption(new Option('--csv', 'print CSV').conflicts('json'))
     .action(log);
   subcommand('keygen', 'print a new signing key and its public key').action(keygen);
@@ -130,23 +132,10 @@ async function keygen({ json }: Output): Promise<void> {
   printLine(`AUDIT_PUBLIC_KEYS=${keys.publicKey}`);
 }
 
-async function withReader<Result>(work: (pool: pg.Pool) => Promise<Result>): Promise<Result> {
-  const url = requiredSettings(process.env, ['AUDIT_READER_DATABASE_URL']).AUDIT_READER_DATABASE_URL;
-  const [{ openPool }, { createLog }] = await Promise.all([
-    import('../store/database.js'),
-    import('../runtime/log.js'),
-  ]);
-  const pool = openPool(url, createLog(process.env), 1);
-  try {
-    await pool.query('SELECT 1').catch((error: NodeJS.ErrnoException) => {
-      throw new SetupError(`Cannot reach the database of AUDIT_READER_DATABASE_URL: ${error.message || error.code}`);
-    });
-    return await work(pool);
-  } catch (error) {
+function withReader<Result>(work: (pool: pg.Pool) => Promise<Result>): Promise<Result> {
+  return withDatabase('AUDIT_READER_DATABASE_URL', work).catch((error: unknown) => {
     throw error instanceof AuditLogBroken ? new SetupError(error.message) : error;
-  } finally {
-    await pool.end();
-  }
+  });
 }
 
 function filterOf({ claim, plan, correlation }: SubjectOptions): EntryFilter {
@@ -190,9 +179,4 @@ function parseTime(text: string): string {
     throw new InvalidArgumentError('Write a day such as 2026-03-14, or a time such as 2026-03-14T09:30:00-05:00.');
   }
   return time ? text : `${day}T00:00:00Z`;
-}
-
-function parseCount(text: string): number {
-  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Write a whole number.');
-  return Number(text);
 }

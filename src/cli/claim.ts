@@ -37,12 +37,7 @@ Examples:
     );
   const readInput = addInputFlags(command, schema);
   withWait(command).action(async (claimNumber: string, file: string | undefined, options: AskOptions) => {
-    const outcome = await ask<CommandOutcome>(
-      options,
-      'POST',
-      `${claimPath(claimNumber)}/${name}`,
-      await readInput(file),
-    );
+    const outcome = await ask<CommandOutcome>(options, `${claimPath(claimNumber)}/${name}`, await readInput(file));
     (options.json ? printJson : printOutcome)(outcome);
   });
 }
@@ -55,7 +50,7 @@ function gistOf({ plan, decision, paymentId, to, step, verdict, code, rule }: Re
 async function printLog(claimNumber: string, options: AskOptions): Promise<void> {
   let entries: ClaimLog['entries'] = [];
   for (let afterSeq: number | undefined = 0; afterSeq !== undefined; ) {
-    const page: ClaimLog = await ask(options, 'GET', `${claimPath(claimNumber)}/log?afterSeq=${afterSeq}`);
+    const page: ClaimLog = await ask(options, `${claimPath(claimNumber)}/log?afterSeq=${afterSeq}`);
     entries = entries.concat(page.entries);
     afterSeq = page.nextAfterSeq;
   }
@@ -82,7 +77,7 @@ export function register(program: Command): void {
     .description('Show where a claim stands and what blocks its close.')
     .argument('<claimNumber>')
     .action(async (claimNumber: string, options: AskOptions) => {
-      const status = await ask<ClaimStatus>(options, 'GET', claimPath(claimNumber));
+      const status = await ask<ClaimStatus>(options, claimPath(claimNumber));
       (options.json ? printJson : printRecord)(status);
     });
 
@@ -97,10 +92,10 @@ export function register(program: Command): void {
     .option('--type <mediaType>', 'such as application/pdf', 'application/octet-stream')
     .addHelpText('after', '\nExample:\n  claimflow claim upload estimate.pdf --type application/pdf')
     .action(async (file: string, options: AskOptions & { type: string }) => {
-      const content = await readFile(file).catch((error: Error) => {
+      const body = await readFile(file).catch((error: Error) => {
         throw new SetupError(`Cannot read ${file}: ${error.message}`);
       });
-      const uploaded = await ask<object>(options, 'POST', '/v1/documents', content, { 'content-type': options.type });
+      const uploaded = await ask<object>(options, '/v1/documents', { body, headers: { 'content-type': options.type } });
       (options.json ? printJson : printRecord)(uploaded);
     });
 

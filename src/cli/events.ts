@@ -1,5 +1,5 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { requiredSettings, SetupError } from '../runtime/settings.js';
+import { type Command, Option } from 'commander';
+import { SetupError } from '../runtime/settings.js';
 import type { Queryable } from '../store/database.js';
 import {
   LETTER_STATES,
@@ -10,6 +10,8 @@ import {
   moveLetters,
   readContent,
 } from '../store/letters.js';
+import { withDatabase } from './database.js';
+import { wholeNumber } from './flags.js';
 import { printJson, printLine, printTable } from './output.js';
 
 const NEEDS_A_PERSON: LetterState[] = ['dead', 'conflict'];
@@ -46,7 +48,7 @@ export function register(program: Command): void {
       .option('--destination <name>', "only this destination's");
 
   withFilters(subcommand('list', 'list events, newest first'), LETTER_STATES, 'dead and conflict')
-    .option('--limit <count>', 'at most this many', parseLimit, 100)
+    .option('--limit <count>', 'at most this many', wholeNumber(1, 999_999), 100)
     .action(list);
   subcommand('show', 'show one event with its body, which may hold personal data')
     .argument('<ref>', "a ref such as in-42, or the event's id")
@@ -67,7 +69,7 @@ export function register(program: Command): void {
 
 async function list(options: Options & { limit: number }): Promise<void> {
   const filter = filterOf(options, NEEDS_A_PERSON);
-  const found = await withDatabase((db) => listLetters(db, filter, options.limit + 1));
+  const found = await withDatabase('DATABASE_URL', (db) => listLetters(db, filter, options.limit + 1));
   const [events, more] = [found.slice(0, options.limit), found.length > options.limit];
   if (options.json) return printJson({ events, more });
   if (events.length === 0) printLine(`No event is ${filter.states.join(' or ')}.`);
@@ -76,7 +78,7 @@ async function list(options: Options & { limit: number }): Promise<void> {
 }
 
 async function show(name: string, { json }: Options): Promise<void> {
-  const shown = await withDatabase(async (db) => {
+  const shown = await withDatabase('DATABASE_URL', async (db) => {
     const letter = await findOne(db, name, {});
     return { ...letter, ...(await readContent(db, letter)) };
   });
@@ -90,7 +92,7 @@ async function show(name: string, { json }: Options): Promise<void> {
 }
 
 async function move(names: string[], to: 'pending' | 'discarded', options: Options): Promise<void> {
-  const refs = await withDatabase(async (db) => {
+  const refs = await withDatabase('DATABASE_URL', async (db) => {
     if (options.all) return moveLetters(db, filterOf(options, ['dead']), to);
     // Every name is checked first, so that a slip changes nothing.
     const filter = filterOf(options, MOVABLE);
@@ -113,23 +115,6 @@ async function findOne(db: Queryable, name: string, filter: LetterFilter): Promi
   throw new SetupError(`No event is named ${name}. \`claimflow events list\` gives the refs.`);
 }
 
-async function withDatabase<Result>(work: (db: Queryable) => Promise<Result>): Promise<Result> {
-  const url = requiredSettings(process.env, ['DATABASE_URL']).DATABASE_URL;
-  const [{ openPool }, { createLog }] = await Promise.all([
-    import('../store/database.js'),
-    import('../runtime/log.js'),
-  ]);
-  const pool = openPool(url, createLog(process.env), 1);
-  try {
-    await pool.query('SELECT 1').catch((error: NodeJS.ErrnoException) => {
-      throw new SetupError(`Cannot reach the database of DATABASE_URL: ${error.message || error.code}`);
-    });
-    return await work(pool);
-  } finally {
-    await pool.end();
-  }
-}
-
 function filterOf(options: Options, usualStates: LetterState[]): LetterFilter & { states: LetterState[] } {
   const { state: states = usualStates, direction, claim: claimNumber, destination } = options;
   return { states, direction, claimNumber, destination };
@@ -139,9 +124,4 @@ function tableRow(letter: Letter): Record<string, string | number> {
   const { ref, state, type, claimNumber, destination, tries, createdAt, reason } = letter;
   const about = { type: type ?? '', claim: claimNumber ?? '', destination: destination ?? '' };
   return { ref, state, ...about, tries, since: createdAt.toISOString(), reason: reason ?? '' };
-}
-
-function parseLimit(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError('Write a whole number from 1 to 999999.');
-  return Number(text);
 }

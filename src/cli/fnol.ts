@@ -23,7 +23,7 @@ export function register(program: Command): void {
     .addHelpText('after', HELP);
   const readInput = addInputFlags(command, reportSchema);
   withWait(command).action(async (file: string | undefined, options: AskOptions) => {
-    const result = await ask<FnolResult>(options, 'POST', '/v1/fnol', await readInput(file));
+    const result = await ask<FnolResult>(options, '/v1/fnol', await readInput(file));
     (options.json ? printJson : printOutcome)(result);
   });
 }

@@ -1,7 +1,8 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import type { BatchOptions } from '../import/batch.js';
 import type { TerminalOptions } from '../import/terminal.js';
 import { UsageError } from '../import/usage-error.js';
+import { envWithProfile, repeated, wholeNumber } from './flags.js';
 import { printable } from './output.js';
 
 interface ImportOptions extends BatchOptions, TerminalOptions {
@@ -21,21 +22,25 @@ Examples:
   claimflow import reserves.csv --command set-reserve`;
 
 export function register(program: Command): void {
-  const collect = (value: string, earlier: string[] = []) => [...earlier, value];
   program
     .command('import')
     .description('Send a file of reports, or of one command: CSV, JSON Lines or .xlsx.')
     .argument('<file>')
-    .option('--map <field=Column>', 'take a field from a column (repeatable)', collect)
-    .option('--set <field=value>', 'give a field one value in every row (repeatable)', collect)
+    .option('--map <field=Column>', 'take a field from a column (repeatable)', repeated)
+    .option('--set <field=value>', 'give a field one value in every row (repeatable)', repeated)
     .option('--command <name>', 'the rows are this command, each with a claimNumber')
     .option('--date-format <format>', 'dmy, mdy, ymd, a pattern such as DD/MM/YYYY, or serial')
-    .option('--date-only <column>', 'keep the day as written and drop the time (repeatable)', collect)
+    .option('--date-only <column>', 'keep the day as written and drop the time (repeatable)', repeated)
     .addOption(new Option('--decimal-mark <mark>', 'in amounts, where the file leaves it open').choices(['.', ',']))
     .option('--encoding <name>', 'such as windows-1251 (default: UTF-8, UTF-16 or Windows-1252, as detected)')
     .option('--sheet <name>', "the workbook's sheet, if several hold rows")
     .option('--rejects <path>', 'where refused rows go (default: NAME.rejects.csv in the current folder)')
-    .option('--concurrency <rows>', 'how many rows are under way at once', parseConcurrency, DEFAULT_CONCURRENCY)
+    .option(
+      '--concurrency <rows>',
+      'how many rows are under way at once',
+      wholeNumber(1, MOST_CONCURRENCY),
+      DEFAULT_CONCURRENCY,
+    )
     .option('--profile <path>', 'the profile (default: CLAIMFLOW_PROFILE, else the built-in one)')
     .option('--dry-run', 'print each row as read, as a line of JSON, and send nothing')
     .option('--json', 'print the summary as JSON')
@@ -56,7 +61,7 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
     import('../import/batch.js'),
     import('../import/terminal.js'),
   ]);
-  const env = { ...process.env, ...(options.profile && { CLAIMFLOW_PROFILE: options.profile }) };
+  const env = envWithProfile(options.profile);
   const batch = await openBatch(file, options, loadProfile(env));
   for (const notice of batch.notices) tell(notice);
   if (options.dryRun) {
@@ -70,10 +75,4 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
   if (!(await sendBatch(file, batch, { ...options, env, signal: interrupt.signal }))) process.exitCode = 1;
   // A request that the gateway still holds would keep the process alive.
   if (interrupt.signal.aborted) process.stdout.write('', () => process.stderr.write('', () => process.exit()));
-}
-
-function parseConcurrency(text: string): number {
-  const rows = Number(text);
-  if (Number.isInteger(rows) && rows >= 1 && rows <= MOST_CONCURRENCY) return rows;
-  throw new InvalidArgumentError(`Give a whole number from 1 to ${MOST_CONCURRENCY}.`);
 }

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { Refusal } from '../domain/refusal.js';
 import { MAX_BODY_BYTES, parseJson } from '../gateway/json.js';
 import { SetupError } from '../runtime/settings.js';
+import type { Input } from './ask.js';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 type Fields = Record<string, unknown>;
@@ -31,6 +32,10 @@ function kindOf(schema: JsonSchema): Flag['kind'] | 'object' {
 }
 
 /** `payee.lastName` becomes `--payee-last-name`. */
+function flagName(path: string[]): string {
+  return `--${path.join('-').replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
 function flagsOf(parent: JsonSchema, parentPath: string[] = [], parentRequired = true): Flag[] {
   return fieldsOf(parent).flatMap(([name, schema]): Flag[] => {
     const path = [...parentPath, name];
@@ -38,7 +43,6 @@ function flagsOf(parent: JsonSchema, parentPath: string[] = [], parentRequired =
     const kind = kindOf(schema);
     if (kind === 'object') return flagsOf(schema, path, required);
 
-    const flag = path.join('-').replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     const value = { text: ' <text>', switch: '', money: ' <decimal>', json: ' <json>' }[kind];
     const forms = parent.anyOf?.map((choice) => Object.keys(choice.properties ?? {}));
     const about = [
@@ -47,7 +51,7 @@ function flagsOf(parent: JsonSchema, parentPath: string[] = [], parentRequired =
       schema.enum && `One of ${schema.enum.join(', ')}.`,
       forms?.some((form) => !form.includes(name)) && `One way to name the ${parentPath.at(-1)}.`,
     ];
-    return [{ path, kind, option: new Option(`--${flag}${value}`, about.filter(Boolean).join(' ')) }];
+    return [{ path, kind, option: new Option(flagName(path) + value, about.filter(Boolean).join(' ')) }];
   });
 }
 
@@ -81,10 +85,25 @@ async function readFields(file: string): Promise<Fields | undefined> {
 }
 
 /**
+ * Names a flag where a message names its field. A plain word such as "reason" is a field only at the start of a
+ * sentence. The parts of one thing are named together, as `--payee-*`.
+ */
+function inFlagNames(flags: Flag[], message: string): string {
+  const names = new Map<string, string>();
+  for (const { path, kind } of flags) {
+    const field = path.join('.');
+    if (path.length > 1) names.set(path.slice(0, -1).join('.'), `${flagName(path.slice(0, -1))}-*`);
+    if (kind === 'money') names.set(`${field}.amount`, flagName(path)).set(`${field}.currency`, '--currency');
+    names.set(field, flagName(path));
+  }
+  return message.replace(/(?<=^|\. )[a-z]\w*(\.\w+)*|\b[a-z]+([A-Z.]\w+)+/g, (word) => names.get(word) ?? word);
+}
+
+/**
  * Gives `command` a flag for each field of `schema`. Returns the reader of its input: the JSON in a file, if one is
  * named, with the flags laid over it. The gateway checks the result.
  */
-export function addInputFlags(command: Command, schema: z.ZodObject): (file?: string) => Promise<unknown> {
+export function addInputFlags(command: Command, schema: z.ZodObject): (file?: string) => Promise<Input> {
   // The token names the actor.
   const flags = flagsOf(z.toJSONSchema(schema, { io: 'input' })).filter(({ path }) => path[0] !== 'actor');
   for (const { option } of flags) command.addOption(option);
@@ -108,7 +127,12 @@ export function addInputFlags(command: Command, schema: z.ZodObject): (file?: st
     const file = named ?? (given.length === 0 && !process.stdin.isTTY ? '-' : undefined);
     const fields = file === undefined ? undefined : await readFields(file);
     if (fields === undefined && given.length === 0) command.error('error: give flags or JSON; --help shows both');
-    return given.reduce<unknown>((input, flag) => withField(input, flag.path, readFlag(flag)), fields);
+    if (command.getOptionValueSource('currency') === 'cli' && !given.some(({ kind }) => kind === 'money')) {
+      command.error('error: --currency goes with --amount; an amount in JSON has its own currency');
+    }
+    const body = given.reduce<unknown>((input, flag) => withField(input, flag.path, readFlag(flag)), fields);
+    // What came from a file, or is missing from it, keeps the name that it has there.
+    return { body, reword: (message) => inFlagNames(fields === undefined ? flags : given, message) };
   };
 }
 

@@ -1,6 +1,7 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { optionalSetting } from '../runtime/settings.js';
 import { createApi } from './api.js';
+import { portNumber } from './flags.js';
 import { runUntilSignalled } from './until-signalled.js';
 
 const DEFAULT_PORT = 8081;
@@ -18,11 +19,11 @@ export function register(program: Command): void {
     .command('mcp')
     .description('Offer claim and PolicyCenter tools to an AI assistant, over the Model Context Protocol.')
     .option('--http', 'serve streamable HTTP at /mcp on CLAIMFLOW_HOST (default 127.0.0.1), in place of stdio')
-    .option('--port <port>', `the port for --http; 0 picks a free one (default: ${DEFAULT_PORT})`, readPort)
+    .option('--port <port>', `the port for --http; 0 picks a free one (default: ${DEFAULT_PORT})`, portNumber)
     .addHelpText('after', HELP)
     .action(async ({ http, port }: { http?: boolean; port?: number }, command: Command) => {
       if (http) return serveHttp(port ?? DEFAULT_PORT);
-      if (port !== undefined) command.error('--port needs --http.');
+      if (port !== undefined) command.error('error: --port needs --http');
       const api = createApi(process.env);
       const { bridgeStdio } = await import('../mcp/bridge.js');
       await bridgeStdio(api);
@@ -39,9 +40,4 @@ async function serveHttp(port: number): Promise<void> {
     log.info({ url: server.url }, 'Serving MCP');
     return server;
   });
-}
-
-function readPort(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('Give a number from 0 to 65535.');
-  return Number(text);
 }

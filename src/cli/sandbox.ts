@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { optionalSetting, requiredSettings, SetupError, splitSecrets } from '../runtime/settings.js';
 import type { Sandbox } from '../sandbox/index.js';
+import { envWithProfile, portNumber } from './flags.js';
 import { printJson, printLine } from './output.js';
 import { runUntilSignalled } from './until-signalled.js';
 
@@ -25,7 +26,7 @@ export function register(program: Command): void {
   program
     .command('sandbox')
     .description('Run a simulated ClaimCenter tenant on its own.')
-    .option('--port <port>', 'the port to listen on; 0 picks a free one', readPort, 8090)
+    .option('--port <port>', 'the port to listen on; 0 picks a free one', portNumber, 8090)
     .option('--host <host>', 'the address to listen on', '127.0.0.1')
     .option('--data-dir <dir>', 'keep the claims here; otherwise they end with the process')
     .option('--profile <path>', 'the profile, in place of CLAIMFLOW_PROFILE')
@@ -54,7 +55,7 @@ async function start({ port, host, dataDir, webhookUrl, ...flags }: Flags): Prom
     import('../sandbox/index.js'),
     import('../profile/load.js'),
   ]);
-  const env = { ...process.env, CLAIMFLOW_SANDBOX: 'true', ...(flags.profile && { CLAIMFLOW_PROFILE: flags.profile }) };
+  const env = { ...envWithProfile(flags.profile), CLAIMFLOW_SANDBOX: 'true' };
   const client = requiredSettings(env, ['GUIDEWIRE_OAUTH_CLIENT_ID', 'GUIDEWIRE_OAUTH_CLIENT_SECRET']);
   const [secret] = splitSecrets(optionalSetting(env, 'GW_WEBHOOK_SECRET') ?? '');
   if (webhookUrl && !secret) throw new SetupError('--webhook-url needs GW_WEBHOOK_SECRET, to sign the events with.');
@@ -74,11 +75,6 @@ async function start({ port, host, dataDir, webhookUrl, ...flags }: Flags): Prom
     if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
     throw new SetupError(`Port ${port} is taken. Stop what is using it, or choose another with --port (0 picks one).`);
   }
-}
-
-function readPort(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('Give a number from 0 to 65535.');
-  return Number(text);
 }
 
 function readUrl(text: string): string {

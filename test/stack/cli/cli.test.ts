@@ -42,6 +42,11 @@ describe.concurrent('through the gateway', () => {
     });
   });
 
+  test('wrong input is refused in the names of the flags', async ({ expect }) => {
+    const { stderr } = await claimflow('claim set-reserve 1 --request-id r --amount 5');
+    expect(stderr).toBe('claimflow: Refused (invalid-input): --cost-category is missing; add it.\n');
+  });
+
   test('a supervisor lists, reads and approves a payment', async ({ expect }) => {
     const { planId, planHash } = await awaitingPlan();
     expect((await claimflow('approvals list', 'supervisor')).stdout).toContain(planId);

@@ -6,12 +6,13 @@ import { afterAll, expect, test } from 'vitest';
 import type { z } from 'zod';
 import { addInputFlags, asFlags } from '../../../src/cli/input.js';
 import { commands } from '../../../src/contract/commands.js';
+import { parseInput } from '../../../src/contract/parse.js';
 import { reportSchema } from '../../../src/contract/report.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'claimflow-input-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-function read(schema: z.ZodObject, flags: string[], fileContent?: string): Promise<unknown> {
+function inputOf(schema: z.ZodObject, flags: string[], fileContent?: string) {
   const command = new Command().exitOverride().configureOutput({ writeErr: () => {} });
   const readInput = addInputFlags(command, schema);
   command.parse(flags, { from: 'user' });
@@ -20,6 +21,8 @@ function read(schema: z.ZodObject, flags: string[], fileContent?: string): Promi
   writeFileSync(file, fileContent);
   return readInput(file);
 }
+
+const read = async (...given: Parameters<typeof inputOf>) => (await inputOf(...given)).body;
 
 test.each(Object.entries(commands))("the flags in the help for %s give the table's example", async (_, entry) => {
   const words = asFlags(entry.schema, entry.example).match(/'[^']*'|\S+/g) ?? [];
@@ -42,6 +45,33 @@ test('an amount keeps its digits and takes the currency given', async () => {
   expect(await read(commands['set-reserve'].schema, ['--amount', '0.10', '--currency', 'eur'])).toEqual({
     amount: { amount: '0.10', currency: 'eur' },
   });
+});
+
+test('a currency that would have no effect is refused', async () => {
+  const file = '{"amount":{"amount":"5","currency":"usd"}}';
+  await expect(read(commands['set-reserve'].schema, ['--currency', 'eur'], file)).rejects.toThrow(/goes with --amount/);
+});
+
+test.each([
+  [
+    '--amount 1.005',
+    undefined,
+    /^--request-id is missing.* --cost-category is .* --amount is too precise.* --payee-\* is/,
+  ],
+  ['--amount 1 --currency dollars', undefined, /\. --currency must be a three-letter code/],
+  ['--amount 0', '{"requestId":""}', /^requestId is empty.* costCategory is missing.* --amount must be more than zero/],
+])('what is wrong with %s is said of the flag, and of a field in %s of the field', async (flags, file, message) => {
+  const { schema } = commands['create-payment'];
+  const { body, reword } = await inputOf(schema, flags.split(' '), file);
+  const refusal = await (async () => parseInput(schema, body))().catch((error) => error);
+  expect(reword(refusal.message)).toMatch(message);
+});
+
+test('a word that only looks like a field is left alone', async () => {
+  const { reword } = await inputOf(commands['create-payment'].schema, ['--amount', '1']);
+  expect(reword('The amount has no reason. Give payee.contactId, or see aliases.costCategory.')).toBe(
+    'The amount has no reason. Give --payee-contact-id, or see aliases.costCategory.',
+  );
 });
 
 test('input that is not a JSON object is refused', async () => {
