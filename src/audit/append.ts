@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import pg from 'pg';
 import { canonicalJson } from './canonical.js';
-import type { AuditEvent, AuditLog } from './entry.js';
+import { type AuditEvent, type AuditLog, REFERENCES } from './entry.js';
 
 const MAX_WAITING_CALLS = 10_000;
 const MAX_BATCH_CHARACTERS = 512 * 1024;
@@ -10,14 +10,6 @@ const MAX_DATA_BYTES = 256 * 1024;
 const MAX_FIELD_BYTES = 2000;
 
 const REQUIRED_FIELDS = ['key', 'type', 'actor'] as const;
-const OPTIONAL_FIELDS = [
-  'claimNumber',
-  'planId',
-  'requestId',
-  'correlationId',
-  'idempotencyKey',
-  'ruleSetVersion',
-] as const;
 
 /** The log can never take this event, so a retry is of no use. None of the call's events was appended. */
 export class InvalidAuditEvent extends Error {
@@ -107,7 +99,7 @@ function blamesContent(error: unknown): error is pg.DatabaseError {
 function encode(event: AuditEvent): string {
   const invalid = (why: string) => new InvalidAuditEvent(`Cannot audit this ${event.type} event: ${why}`);
   const fields: Record<string, string> = {};
-  for (const name of [...REQUIRED_FIELDS, ...OPTIONAL_FIELDS]) {
+  for (const name of [...REQUIRED_FIELDS, ...REFERENCES]) {
     const value = event[name];
     if (value === undefined) continue;
     if (typeof value !== 'string' || Buffer.byteLength(value) > MAX_FIELD_BYTES) {

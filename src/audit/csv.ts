@@ -1,19 +1,7 @@
+import { REFERENCES } from './entry.js';
 import type { AuditEntry } from './row.js';
 
-const COLUMNS = [
-  'seq',
-  'at',
-  'type',
-  'actor',
-  'claimNumber',
-  'planId',
-  'requestId',
-  'correlationId',
-  'idempotencyKey',
-  'ruleSetVersion',
-  'data',
-  'hash',
-] as const;
+const COLUMNS = ['seq', 'at', 'type', 'actor', ...REFERENCES, 'data', 'hash'] as const;
 
 /**
  * Where a spreadsheet could see a formula begin, full-width signs included: at the start of a cell, or after a

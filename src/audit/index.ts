@@ -1,10 +1,9 @@
 export { createAuditLog, InvalidAuditEvent } from './append.js';
-export { type Bundle, type BundleVerification, type Subject, verifyBundle } from './bundle.js';
+export { type Bundle, type Subject, verifyBundle } from './bundle.js';
 export { type CheckpointResult, createCheckpointer } from './checkpointer.js';
 export { exportEvidence } from './evidence.js';
 export { generateKeys } from './keys.js';
 export { AuditLogBroken } from './problems.js';
 export { type EntryFilter, readEntries } from './read.js';
 export { assertReadOnly } from './roles.js';
-export type { AuditEntry } from './row.js';
 export { type Verification, verifyLog } from './verify.js';

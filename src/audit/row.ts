@@ -1,21 +1,14 @@
 import { hash } from 'node:crypto';
 import { canonicalJson } from './canonical.js';
+import { type AuditEvent, REFERENCE_COLUMNS, REFERENCES } from './entry.js';
 
 /** A row as it is read. A field that the event lacked is absent. */
-export interface AuditEntry {
+export interface AuditEntry extends Omit<AuditEvent, 'type'> {
   seq: number;
   /** UTC, to the microsecond, by the database's clock. */
   at: string;
+  /** Any text: another release may have written it. */
   type: string;
-  actor: string;
-  claimNumber?: string;
-  planId?: string;
-  requestId?: string;
-  correlationId?: string;
-  idempotencyKey?: string;
-  ruleSetVersion?: string;
-  key: string;
-  data: Record<string, unknown>;
   version: number;
   salt: string;
   hash: string;
@@ -24,18 +17,11 @@ export interface AuditEntry {
 // to_char writes a year BC like the same year AD, which would let that one edit through.
 export const AT_AS_TEXT = `CASE WHEN at > 'epoch' THEN to_char(at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"') END`;
 
-export const ENTRY_COLUMNS = `seq, ${AT_AS_TEXT} AS at, type, actor, claim_number AS "claimNumber", plan_id AS "planId",
-  request_id AS "requestId", correlation_id AS "correlationId", idempotency_key AS "idempotencyKey",
-  rule_set_version AS "ruleSetVersion", key, data, version, salt, encode(hash, 'hex') AS hash`;
+export const ENTRY_COLUMNS = `seq, ${AT_AS_TEXT} AS at, type, actor,
+  ${REFERENCES.map((name) => `${REFERENCE_COLUMNS[name]} AS "${name}"`).join(', ')},
+  key, data, version, salt, encode(hash, 'hex') AS hash`;
 
-const ABSENT_FIELDS = {
-  claimNumber: null,
-  planId: null,
-  requestId: null,
-  correlationId: null,
-  idempotencyKey: null,
-  ruleSetVersion: null,
-};
+const ABSENT_FIELDS = Object.fromEntries(REFERENCES.map((name) => [name, null]));
 
 /** From a row of `ENTRY_COLUMNS`. */
 export function toEntry(row: Record<keyof AuditEntry, unknown>): AuditEntry {

@@ -1,35 +1,24 @@
 import { hash } from 'node:crypto';
 import pg from 'pg';
 import type { Queryable } from '../store/database.js';
+import { REFERENCE_COLUMNS } from './entry.js';
 import { AT_AS_TEXT } from './row.js';
 
 // Verification reads millions of rows. Decoding each field to a string and encoding it again would be most of the
 // work, so this file reads Postgres's binary COPY format and copies the bytes straight into the text that is hashed.
 
-/** The members of a row's canonical JSON, in order: name, column, and whether the column is JSON already. */
-const MEMBERS = (
-  [
-    ['actor', 'actor'],
-    ['at', AT_AS_TEXT],
-    ['claimNumber', 'claim_number'],
-    ['correlationId', 'correlation_id'],
-    ['data', 'data', true],
-    ['idempotencyKey', 'idempotency_key'],
-    ['key', 'key'],
-    ['planId', 'plan_id'],
-    ['previousHash', undefined],
-    ['requestId', 'request_id'],
-    ['ruleSetVersion', 'rule_set_version'],
-    ['salt', 'salt'],
-    ['seq', 'seq', true],
-    ['type', 'type'],
-    ['version', 'version', true],
-  ] as const
-).map(([name, column, isJson = false], index) => ({
-  label: Buffer.from(`${index === 0 ? '{' : ','}"${name}":`),
-  column,
-  isJson,
-}));
+const TEXT_COLUMNS = { ...REFERENCE_COLUMNS, actor: 'actor', at: AT_AS_TEXT, key: 'key', salt: 'salt', type: 'type' };
+/** These are JSON as they stand. */
+const JSON_COLUMNS = { data: 'data', seq: 'seq', version: 'version' };
+
+/** The members of a row's canonical JSON, in order. */
+const MEMBERS = Object.entries({ ...TEXT_COLUMNS, ...JSON_COLUMNS, previousHash: undefined })
+  .sort(([a], [b]) => (a < b ? -1 : 1))
+  .map(([name, column], index) => ({
+    label: Buffer.from(`${index === 0 ? '{' : ','}"${name}":`),
+    column,
+    isJson: name in JSON_COLUMNS,
+  }));
 
 const COLUMNS = MEMBERS.flatMap(({ column }) => (column ? [`(${column})::text`] : [])).join(', ');
 

@@ -8,7 +8,7 @@ import type { AuditEntry } from './row.js';
 
 type Fields = Record<string, unknown>;
 
-export type PlanOutcome =
+type PlanOutcome =
   | 'executed'
   | 'failed'
   | 'executing'
@@ -56,12 +56,8 @@ export function summarize(entries: AuditEntry[]): PlanSummary[] {
       plan: fieldsOf(created?.plan),
       mode: created?.mode,
       decision: fieldsOf(lastOf(rows, 'policy.decided')?.decision),
-      votes: allOf(rows, 'approval.voted').map(({ actor, at, data }) => ({ ...data, approver: actor, at })),
-      refusedVotes: allOf(rows, 'approval.vote.refused').map(({ actor, at, data }) => ({
-        ...data,
-        approver: actor,
-        at,
-      })),
+      votes: allOf(rows, 'approval.voted').map(toVote),
+      refusedVotes: allOf(rows, 'approval.vote.refused').map(toVote),
       verdict: lastOf(rows, 'approval.decided')?.verdict,
       steps,
     };
@@ -118,6 +114,10 @@ function stepsOf(rows: AuditEntry[]): StepSummary[] {
     if (type === 'rollback.hint.issued' && known) known.rollbackHint = data.hint;
   }
   return [...steps.values()];
+}
+
+function toVote({ actor, at, data }: AuditEntry): Fields {
+  return { ...data, approver: actor, at };
 }
 
 function byPlan(entries: AuditEntry[]): Map<string, AuditEntry[]> {
