@@ -5,14 +5,13 @@ import { COMMAND_NAMES } from '../contract/names.js';
 import { reportSchema } from '../contract/report.js';
 import { FINDINGS } from '../domain/file.js';
 import { checkPolicy } from './check-policy.js';
-import { nearest, type Problem, unknownWord } from './problem.js';
+import { nearest, type Path, type Problem, unknownWord } from './problem.js';
 import type { WrittenProfile } from './schema.js';
 
 /** What a schema cannot see: names that refer to nothing, and settings that contradict each other. */
 export function checkProfile(profile: WrittenProfile): Problem[] {
-  return [checkLocale, checkLines, checkAliases, checkRecovery, checkUsers, checkTimers, checkPolicy].flatMap((check) =>
-    check(profile),
-  );
+  const checks = [checkLocale, checkLines, checkAliases, checkRecovery, checkRoles, checkTimers, checkPolicy];
+  return checks.flatMap((check) => check(profile));
 }
 
 function checkLocale({ currency, timeZone }: WrittenProfile): Problem[] {
@@ -97,10 +96,14 @@ function clashingAliases(kind: string, words: Record<string, string>): Problem[]
   });
 }
 
-function checkUsers({ users, roles }: WrittenProfile): Problem[] {
-  return Object.entries(users).flatMap(([id, user]) =>
-    user.roles.flatMap((role) => unknownWord(['users', id, 'roles'], role, 'a role', Object.keys(roles))),
-  );
+function checkRoles({ users, roles, mcp }: WrittenProfile): Problem[] {
+  const unknownRole = (path: Path, role: string) => unknownWord(path, role, 'a role', Object.keys(roles));
+  return [
+    ...Object.entries(users).flatMap(([id, user]) =>
+      user.roles.flatMap((role) => unknownRole(['users', id, 'roles'], role)),
+    ),
+    ...mcp.policyCenter.roles.flatMap((role, index) => unknownRole(['mcp', 'policyCenter', 'roles', index], role)),
+  ];
 }
 
 function checkTimers({ approval, commands }: WrittenProfile): Problem[] {

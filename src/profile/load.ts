@@ -6,7 +6,6 @@ import { splitDuration } from './duration.js';
 import type { CommandSettings, Profile } from './profile.js';
 import { toRuleSet } from './rule-set.js';
 import type { WrittenProfile } from './schema.js';
-import { checkMcp } from './sections/mcp.js';
 import { readShape } from './shape.js';
 import { parseSource, readSource } from './source.js';
 
@@ -23,7 +22,7 @@ export function loadProfile(env: Environment): Profile {
 
   const shape = readShape(sandbox ? SANDBOX_LAYER : BASE_LAYER, source.content);
   if ('problems' in shape) throw source.errorFor(shape.problems);
-  const problems = [...checkProfile(shape.written), ...checkMcp(shape.written)];
+  const problems = checkProfile(shape.written);
   if (problems.length > 0) throw source.errorFor(problems);
 
   const profile = toProfile(shape.written);

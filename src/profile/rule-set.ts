@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { canonicalJson } from '../audit/canonical.js';
 import { toMinor } from '../domain/money.js';
 import type { Range, Rule, RuleSet } from '../domain/policy.js';
 import { DEFAULT_RULES, SAFETY_RULES } from './built-in.js';
@@ -18,7 +19,7 @@ export function toRuleSet({ policy, timeZone, currency }: WrittenProfile): RuleS
     businessHours: { days: WEEKDAYS.flatMap((day, index) => (days.includes(day) ? [index + 1] : [])), from, to },
     blackoutDates: policy.blackoutDates.map((span) => (typeof span === 'string' ? { from: span, to: span } : span)),
   };
-  const digest = createHash('sha256').update(JSON.stringify({ ...content, currency }, sortKeys));
+  const digest = createHash('sha256').update(canonicalJson({ ...content, currency }));
   return { version: digest.digest('hex').slice(0, VERSION_HEX_DIGITS), ...content };
 }
 
@@ -35,9 +36,4 @@ function toRule({ name, when: written = {}, then }: WrittenRule, currency: strin
 
 function toRange(range: WrittenRange, currency: string): Range {
   return Object.fromEntries(Object.entries(range).map(([bound, amount]) => [bound, toMinor(amount, currency)]));
-}
-
-function sortKeys(_key: string, value: unknown): unknown {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
-  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }

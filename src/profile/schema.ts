@@ -9,9 +9,8 @@ import { guidewireSchema, quotaSchema } from './sections/guidewire.js';
 import { clocksSchema, investigationSchema, recoverySchema } from './sections/handling.js';
 import { mcpSchema } from './sections/mcp.js';
 import { policySchema } from './sections/policy.js';
-import { durationBetween, name, oneOrMore, section } from './values.js';
+import { durationBetween, mode, name, oneOrMore, section } from './values.js';
 
-const mode = z.enum(['read_only', 'draft_only', 'approved_execute']);
 const approvalTimer = durationBetween('1ms', '1y');
 
 /** A file may change one key of a built-in entry, so an editor must not ask for the others. */

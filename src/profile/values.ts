@@ -4,6 +4,12 @@ import { durationMs } from './duration.js';
 /** A code, or the name of a role, a user or a rule. */
 export const name = z.string().trim().min(1).max(100);
 
+export const mode = z.enum(['read_only', 'draft_only', 'approved_execute']);
+
+export const oauthScope = z
+  .string()
+  .regex(/^[\x21\x23-\x5b\x5d-\x7e]+$/, 'must be one OAuth scope, without spaces or quotes');
+
 /** A map of fixed keys that all have defaults, so that it may be left out as a whole. */
 export function section<Shape extends z.ZodRawShape>(
   description: string,
@@ -14,7 +20,7 @@ export function section<Shape extends z.ZodRawShape>(
 }
 
 /** `a` and `[a]` mean the same. An empty list is refused, since a reader could take it for "any" or for "none". */
-export function oneOrMore<Item extends z.ZodType<string, string>>(
+export function oneOrMore<Item extends z.ZodType>(
   item: Item,
 ): z.ZodType<z.output<Item>[], z.input<Item> | z.input<Item>[]> {
   return z.union([item, z.array(item).min(1)]).transform((value) => [value].flat() as z.output<Item>[]);

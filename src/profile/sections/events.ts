@@ -3,6 +3,7 @@ import { NOTICE_TYPES } from '../../contract/events.js';
 import { matchesPattern } from '../../events/match.js';
 import { CLAIM_EVENT_TYPES, ROUTING_EVENT_TYPES } from '../../events/types.js';
 import { durationMs } from '../duration.js';
+import { durationBetween, oneOrMore } from '../values.js';
 
 /** Assumed: Guidewire does not publish the names of its App Events. */
 const BUILT_IN_TYPES = {
@@ -33,10 +34,6 @@ const variable = z
   .string()
   .regex(/^[A-Z][A-Z0-9_]*$/, 'must be the name of an environment variable, such as SLACK_URL, and never its value');
 const positiveMs = durationMs.refine((ms) => ms > 0, 'must be longer than zero');
-
-function oneOrMore<Item extends z.ZodType>(item: Item) {
-  return z.union([z.array(item).min(1), item]).transform((value) => [value].flat() as z.output<Item>[]);
-}
 
 function retry(tries: number, maxDelay: string) {
   return z
@@ -74,10 +71,7 @@ const inbound = z
   }));
 
 const sending = {
-  timeout: positiveMs
-    .refine((ms) => ms <= 120_000, 'must be at most 2m')
-    .prefault('10s')
-    .describe('How long one try may take.'),
+  timeout: durationBetween('1ms', '2m').prefault('10s').describe('How long one try may take.'),
   retry: retry(36, '1h').describe('Tries at this destination. The defaults span about a day.'),
 };
 

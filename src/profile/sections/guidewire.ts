@@ -1,11 +1,8 @@
 import { z } from 'zod';
-import { durationMs } from '../duration.js';
+import { durationBetween, oauthScope } from '../values.js';
 import { namesSchema } from './guidewire-names.js';
 
 const calls = z.int('must be a whole number').min(1, 'must be at least 1').max(10_000_000);
-
-const durationBetween = (minMs: number, maxMs: number, range: string) =>
-  durationMs.refine((ms) => ms >= minMs && ms <= maxMs, `must be between ${range}`);
 
 export const quotaSchema = z
   .strictObject({
@@ -19,20 +16,20 @@ export const quotaSchema = z
 export const guidewireSchema = z
   .strictObject({
     scopes: z
-      .array(z.string().regex(/^[\x21\x23-\x5b\x5d-\x7e]+$/, 'must be one OAuth scope, without spaces or quotes'))
+      .array(oauthScope)
       .default(['cc.service'])
       .describe('OAuth scopes to ask for: cc.service, scp.cc.<role>, tenant.<t>, project.<p>, planet_class.<c>.'),
     userContext: z
       .boolean()
       .default(false)
       .describe('Name the acting person in GW-User-Context. The scopes must then allow a user context.'),
-    timeout: durationBetween(100, 60_000, '100ms and 60s')
+    timeout: durationBetween('100ms', '60s')
       .prefault('10s')
       .describe('How long one HTTP request may take. A killed worker holds its share of `concurrent` about as long.'),
     breaker: z
       .strictObject({
         failures: z.int().min(1).default(8).describe('Failed requests in a row after which a worker stops calling.'),
-        probeAfter: durationBetween(10, 600_000, '10ms and 10m')
+        probeAfter: durationBetween('10ms', '10m')
           .prefault('5s')
           .describe(
             'How long it then waits before it tries one request. Doubles, up to eight times, while that fails.',

@@ -50,7 +50,7 @@ const DATE_FORM = 'must be a date such as 2026-12-24';
 const date = z.iso.date(DATE_FORM);
 
 export const policySchema = section('Which writes are allowed, denied or need a person.', {
-  rules: z.array(rule).optional().describe('Replaces the built-in rules, but for the two safety rules.'),
+  rules: z.array(rule).optional().describe('Replaces the built-in rules, but for the safety rules.'),
   extraRules: z.array(rule).default([]).describe('In force beside the built-in rules, or beside `rules`.'),
   businessHours: section("In the profile's time zone.", {
     days: oneOrMore(z.enum(WEEKDAYS)).prefault(['mon', 'tue', 'wed', 'thu', 'fri']),
