@@ -99,14 +99,11 @@ async function checkMigrations(env: Environment): Promise<Verdict[]> {
     if (!asOwner)
       return [ok('Every table and function is there. With MIGRATION_DATABASE_URL, versions are compared too.')];
 
-    const applied = (await db.query<{ name: string }>('SELECT name FROM schema_migrations')).rows.map(
-      ({ name }) => name,
-    );
+    const { rows } = await db.query<{ name: string }>('SELECT name FROM schema_migrations');
+    const applied = rows.map(({ name }) => name);
     const shipped = migrationNames();
-    const [pending, unknown] = [
-      shipped.filter((name) => !applied.includes(name)),
-      applied.filter((name) => !shipped.includes(name)),
-    ];
+    const pending = shipped.filter((name) => !applied.includes(name));
+    const unknown = applied.filter((name) => !shipped.includes(name));
     if (unknown.length > 0) return [failed(`A later release has applied ${some(unknown)}.`, 'Upgrade Claimflow.')];
     return [
       pending.length > 0 ? failed(`Not applied: ${some(pending)}.`, MIGRATE) : ok(`All ${shipped.length} are applied.`),

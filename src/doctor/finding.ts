@@ -1,5 +1,5 @@
 /** `warning` needs a look but stops nothing. `skipped` could not be checked, because of a failure before it. */
-export type Status = 'ok' | 'warning' | 'failed' | 'skipped';
+type Status = 'ok' | 'warning' | 'failed' | 'skipped';
 
 export interface Verdict {
   status: Status;

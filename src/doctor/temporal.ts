@@ -60,32 +60,23 @@ async function reach(temporal: Client, address: string): Promise<Verdict> {
 }
 
 async function checkSchedules(temporal: Client, profile: Profile): Promise<Verdict[]> {
+  const schedules = schedulesOf(profile);
   const problems: Verdict[] = [];
-  for (const { scheduleId: id, everyMs } of schedulesOf(profile)) {
+  for (const { scheduleId: id, everyMs } of schedules) {
     try {
       const { spec, state } = await temporal.schedule.getHandle(id).describe();
       if (spec.intervals?.[0]?.every !== everyMs) {
-        problems.push(
-          failed(
-            `${id} does not run every ${everyMs / 1000} seconds, as it should.`,
-            'Run `claimflow migrate` with this profile.',
-          ),
-        );
+        const message = `${id} does not run every ${everyMs / 1000} seconds, as it should.`;
+        problems.push(failed(message, 'Run `claimflow migrate` with this profile.'));
       }
       if (state.paused) {
-        problems.push(
-          warning(`${id} is paused.`, `Unless that is meant: temporal schedule toggle --schedule-id ${id} --unpause`),
-        );
+        const fix = `Unless that is meant: temporal schedule toggle --schedule-id ${id} --unpause`;
+        problems.push(warning(`${id} is paused.`, fix));
       }
     } catch (error) {
       if (!(error instanceof ScheduleNotFoundError)) throw error;
       problems.push(failed(`${id} is missing.`, 'Run `claimflow migrate`.'));
     }
   }
-  return unlessFailed(
-    `${schedulesOf(profile)
-      .map(({ scheduleId }) => scheduleId)
-      .join(', ')} agree with the profile.`,
-    problems,
-  );
+  return unlessFailed(`${schedules.map(({ scheduleId }) => scheduleId).join(', ')} agree with the profile.`, problems);
 }

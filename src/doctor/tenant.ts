@@ -3,6 +3,7 @@ import { claimCenterEndpoints, type Endpoint } from '../guidewire/claimcenter/ca
 import { Rejection } from '../guidewire/claimcenter/errors.js';
 import { CloudApi, findClaims, listOpenClaims, readClaim, readLossDetails } from '../guidewire/claimcenter/index.js';
 import { TenantNames } from '../guidewire/claimcenter/tenant-names.js';
+import { policyCenterEndpoints } from '../guidewire/policycenter/catalogue.js';
 import { createTransport, TryLater } from '../guidewire/transport/index.js';
 import type { Profile } from '../profile/profile.js';
 import { type Environment, requiredSettings } from '../runtime/settings.js';
@@ -11,7 +12,6 @@ import { compareEndpoint } from './compare.js';
 import { Definition, definitionSchema } from './definition.js';
 import { examine, type Finding, failed, ok, skipped, unlessFailed, type Verdict } from './finding.js';
 import { Line, refused } from './line.js';
-import { policyCenterEndpoints } from './policycenter.js';
 import { checkTypelists } from './typelists.js';
 
 interface Application {

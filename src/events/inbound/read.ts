@@ -12,7 +12,7 @@ const MOST_CLAIM_NUMBER_CHARACTERS = 64;
 const UNPRINTABLE = /[\p{Cc}\p{Surrogate}]/u;
 
 /** What tells one webhook from another. Even a body that cannot be understood has it. */
-export interface Identity {
+interface Identity {
   source: string;
   eventId: string;
   digest: string;

@@ -78,7 +78,7 @@ export const TYPELISTS: Record<string, Typelist> = {
 };
 
 /** For each collection or typelist, the tenant's name for what Claimflow assumes. */
-export type Renames = Record<string, Record<string, string>>;
+type Renames = Record<string, Record<string, string>>;
 
 export interface NameOverrides {
   paths: Renames;

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import type { ApiRequest, CallContext, Transport } from '../transport/index.js';
 import { CloudApi } from './api.js';
 import { collectionOf } from './assumed.js';
+import type { ResourceType } from './resource-type.js';
 import * as resources from './resources.js';
 import { SAMPLES } from './samples.js';
 
@@ -47,7 +48,7 @@ interface JsonSchema {
 }
 
 const CALL: CallContext = { lane: 'live', session: 'catalogue', correlationId: 'catalogue' };
-const RESOURCE_TYPES = Object.values(resources).filter((each) => 'schema' in each) as resources.ResourceType<unknown>[];
+const RESOURCE_TYPES = Object.values(resources).filter((each) => 'schema' in each) as ResourceType<unknown>[];
 
 const fieldsIn = (query = '') => new URLSearchParams(query).get('fields') ?? undefined;
 
@@ -86,7 +87,7 @@ function typesIn(schema: JsonSchema, field = ''): [field: string, type: string |
 }
 
 function readsOf({ method, path, fields }: Use): [field: string, type: string | undefined][] {
-  const setTypes: Record<string, resources.ResourceType<unknown>> = resources.SET_TYPES;
+  const setTypes: Record<string, ResourceType<unknown>> = resources.SET_TYPES;
   const type = RESOURCE_TYPES.find((each) => each.fields.join() === fields) ?? setTypes[collectionOf(path)];
   if (type) return typesIn(z.toJSONSchema(type.schema, { io: 'input' }) as JsonSchema);
   // An upload takes no `fields`, and its id is read all the same.

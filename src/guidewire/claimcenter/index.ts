@@ -8,4 +8,4 @@ export {
   readLedgers,
   readLossDetails,
 } from './reads.js';
-export { type WriteOutcome, writeOnce } from './write-once.js';
+export { writeOnce } from './write-once.js';

@@ -3,6 +3,7 @@ import { type Details, toDetails } from '../../domain/matching.js';
 import type { CloudApi, Resource } from './api.js';
 import { Rejection } from './errors.js';
 import { type Filter, PAGE_SIZE, type Read, segment } from './query.js';
+import type { ResourceType } from './resource-type.js';
 import {
   activityType,
   checkType,
@@ -11,7 +12,6 @@ import {
   exposureType,
   noteMarkerType,
   paymentType,
-  type ResourceType,
   recoveryType,
   reserveType,
   vinType,

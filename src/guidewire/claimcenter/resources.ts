@@ -1,4 +1,4 @@
-// Each resource as the Cloud API gives it, and as the domain takes it. A schema's keys are the fields that we ask for.
+// Each resource as the Cloud API gives it, and as the domain takes it.
 
 import { z } from 'zod';
 import type { RecoveryKind } from '../../domain/file.js';
@@ -14,30 +14,9 @@ import type {
   ReserveLine,
 } from '../../domain/ledger.js';
 import { MoneyError, sumMinor, toMinor } from '../../domain/money.js';
-import type { Resource } from './api.js';
-import { expectShape } from './errors.js';
-
-export interface ResourceType<Value> {
-  fields: string[];
-  schema: z.ZodType;
-  parse(resource: Resource | undefined): Value;
-}
-
-function resource<Shape extends z.ZodRawShape, Value>(
-  name: string,
-  shape: Shape,
-  convert: (wire: z.output<z.ZodObject<Shape>>, checksum: string | undefined) => Value,
-): ResourceType<Value> {
-  const schema = z.object(shape);
-  return {
-    fields: Object.keys(shape),
-    schema,
-    parse: (wire) => convert(expectShape(schema, wire, name), wire?.checksum as string | undefined),
-  };
-}
+import { resource, typekey } from './resource-type.js';
 
 const id = z.string().min(1);
-const typekey = z.object({ code: z.string() }).transform(({ code }) => code);
 const reference = z.object({ id }).transform((target) => target.id);
 const instant = z.iso.datetime({ offset: true });
 

@@ -15,7 +15,8 @@ const STALE: WriteFailure = {
   message: 'The claim changed in ClaimCenter after this write was planned.',
 };
 const LEAVES_A_NOTE = ['add-note', 'close-exposure', 'reopen-claim'];
-const DAY_MS = 86_400_000;
+/** How far to either side of a loss its claim is looked for. */
+const NEAR_LOSS_MS = 86_400_000;
 
 /**
  * Sends a step, however often it may have been sent before, so that it takes effect once. ClaimCenter refuses a
@@ -74,7 +75,7 @@ async function lookUp(api: CloudApi, step: Step, known: Ledger | undefined, cert
 
 async function lookUpClaim(api: CloudApi, { draft, knownIds }: WriteOf<'open-claim'>, marker: string): Promise<Lookup> {
   const lossMs = Date.parse(draft.lossAt);
-  const claims = await findClaims(api, draft.policyNumber, lossMs - DAY_MS, lossMs + DAY_MS);
+  const claims = await findClaims(api, draft.policyNumber, lossMs - NEAR_LOSS_MS, lossMs + NEAR_LOSS_MS);
   for (const { claimId, claimNumber } of claims) {
     if (!(await hasNoteMarked(api, claimId, marker))) continue;
     return { result: { ids: [claimNumber] }, ledger: (await readClaimById(api, claimId)).ledger, recovered: true };

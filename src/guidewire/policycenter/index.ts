@@ -1,6 +1,7 @@
-import { CloudApi, type Resource } from '../claimcenter/api.js';
+import { CloudApi } from '../claimcenter/api.js';
 import { Rejection, UnexpectedReply } from '../claimcenter/errors.js';
 import { PAGE_SIZE, type Read, segment } from '../claimcenter/query.js';
+import type { ResourceType } from '../claimcenter/resource-type.js';
 import { type CallContext, type Transport, TryLater } from '../transport/index.js';
 import {
   type Account,
@@ -105,10 +106,7 @@ export class PolicyCenter {
     return this.#read(accountType, { ...ACCOUNTS, ...LIST, path: '/search/accounts', criteria });
   }
 
-  async #read<Item>(
-    type: { fields: string[]; parse(row: Resource): Item },
-    read: Omit<Read, 'fields'>,
-  ): Promise<Item[]> {
+  async #read<Item>(type: ResourceType<Item>, read: Omit<Read, 'fields'>): Promise<Item[]> {
     try {
       return (await this.#api.read({ ...read, fields: type.fields })).map(type.parse);
     } catch (error) {

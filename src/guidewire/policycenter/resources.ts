@@ -1,21 +1,9 @@
 import { z } from 'zod';
-import type { Resource } from '../claimcenter/api.js';
-import { expectShape } from '../claimcenter/errors.js';
+import { resource, typekey } from '../claimcenter/resource-type.js';
 
-const typekey = z.object({ code: z.string() }).transform(({ code }) => code);
 const reference = z.object({ id: z.string(), displayName: z.string().optional() });
 const shown = z.object({ displayName: z.string() }).transform(({ displayName }) => displayName);
 const time = z.string().refine((text) => !Number.isNaN(Date.parse(text)));
-
-/** The fields that are asked for are those that are read. */
-function resourceType<Shape extends z.ZodRawShape, Result>(
-  what: string,
-  shape: Shape,
-  convert: (attributes: z.output<z.ZodObject<Shape>>) => Result,
-): { fields: string[]; parse(row: Resource | undefined): Result } {
-  const schema = z.object(shape);
-  return { fields: Object.keys(shape), parse: (row) => convert(expectShape(schema, row, what)) };
-}
 
 export interface Account {
   accountId: string;
@@ -59,7 +47,7 @@ export interface Assignment {
 export const SUBMISSION = 'Submission';
 const LOST_STATUSES = ['Declined', 'NotTaken', 'Withdrawn'];
 
-export const accountType = resourceType(
+export const accountType = resource(
   'an account',
   { id: z.string(), accountNumber: z.string(), accountHolder: shown, primaryLocation: shown.optional() },
   ({ id, accountNumber, accountHolder, primaryLocation }): Account => ({
@@ -70,7 +58,7 @@ export const accountType = resourceType(
   }),
 );
 
-export const policyType = resourceType(
+export const policyType = resource(
   'a policy',
   { id: z.string(), policyNumber: z.string(), product: reference, periodStart: time, periodEnd: time },
   ({ policyNumber, product, periodStart, periodEnd }): Policy => ({
@@ -81,9 +69,9 @@ export const policyType = resourceType(
   }),
 );
 
-export const hitType = resourceType('a search hit', { id: z.string() }, ({ id }) => id);
+export const hitType = resource('a search hit', { id: z.string() }, ({ id }) => id);
 
-export const jobType = resourceType(
+export const jobType = resource(
   'a job',
   {
     id: z.string(),
@@ -115,7 +103,7 @@ export const jobType = resourceType(
   }),
 );
 
-export const assignmentsType = resourceType(
+export const assignmentsType = resource(
   "a job's user roles",
   {
     roles: z.array(z.object({ role: typekey, user: z.string().optional(), group: z.string().optional() })).default([]),

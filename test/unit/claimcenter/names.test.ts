@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { policyCenterEndpoints } from '../../../src/doctor/policycenter.js';
 import { awaitsApprover, isInFlight } from '../../../src/domain/ledger.js';
 import { COST_TYPE } from '../../../src/domain/reserves.js';
 import { cancelAction } from '../../../src/domain/voiding.js';
@@ -17,6 +16,7 @@ import {
 import { claimCenterEndpoints, endpointsOf, usesIn, valuesIn } from '../../../src/guidewire/claimcenter/catalogue.js';
 import { SAMPLES } from '../../../src/guidewire/claimcenter/samples.js';
 import { TenantNames } from '../../../src/guidewire/claimcenter/tenant-names.js';
+import { policyCenterEndpoints } from '../../../src/guidewire/policycenter/catalogue.js';
 import { PACKAGE_ROOT } from '../../../src/runtime/paths.js';
 import { CHECK_STATUSES } from '../../../src/sandbox/books/rows.js';
 import { profileOf } from '../profile/profile-file.js';

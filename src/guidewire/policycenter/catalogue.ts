@@ -1,6 +1,6 @@
-import { type Endpoint, endpointsOf } from '../guidewire/claimcenter/catalogue.js';
-import { PolicyCenter } from '../guidewire/policycenter/index.js';
-import type { Transport } from '../guidewire/transport/index.js';
+import { type Endpoint, endpointsOf } from '../claimcenter/catalogue.js';
+import type { Transport } from '../transport/index.js';
+import { PolicyCenter } from './index.js';
 
 /** Shaped as the tenant's ids are, which is how the catalogue tells one in a path. */
 const id = 'pc:1';
