@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { ApiRequest, CallContext, Transport } from '../transport/index.js';
 import type { NameOverrides } from './assumed.js';
-import { expectShape, Rejection, toRejection, UnexpectedReply } from './errors.js';
+import { afterCommit, expectShape, toRejection, UnexpectedReply } from './errors.js';
 import { CLAIM_API, parametersOf, queryOf, type Read } from './query.js';
 import { TenantNames } from './tenant-names.js';
 
@@ -151,12 +151,7 @@ export class CloudApi {
     for (const [index, { saveAs, uri }] of operations.entries()) {
       if (saveAs) saved.set(saveAs, String(expectShape(single, reply.responses[index]?.body, uri).data.attributes.id));
     }
-    // The write is committed by now, so a read that fails must not pass for its refusal.
-    const rows = await this.rowsOfParts(reads, reply.selections).catch((error: unknown) => {
-      if (!(error instanceof Rejection)) throw error;
-      throw new UnexpectedReply('ClaimCenter committed a composite, but refused to read its result.', { cause: error });
-    });
-    return { saved, rows };
+    return { saved, rows: await afterCommit(this.rowsOfParts(reads, reply.selections)) };
   }
 
   private toResource(path: string, { attributes, checksum }: z.infer<typeof element>): Resource {

@@ -22,6 +22,14 @@ export class Rejection extends Error {
   }
 }
 
+/** For the read that follows a write: that is committed by now, so the read's refusal must not pass for its own. */
+export function afterCommit<Result>(reading: Promise<Result>): Promise<Result> {
+  return reading.catch((error: unknown) => {
+    if (!(error instanceof Rejection)) throw error;
+    throw new UnexpectedReply('ClaimCenter committed a write, but refused to read its result.', { cause: error });
+  });
+}
+
 const errorBody = z.looseObject({
   errorCode: z.string().optional(),
   code: z.string().optional(),

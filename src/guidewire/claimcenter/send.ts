@@ -3,7 +3,7 @@ import type { Ledger } from '../../domain/ledger.js';
 import type { Step, WriteResult } from '../../domain/writes.js';
 import type { CloudApi, LoneWrite, Operation, Upload } from './api.js';
 import * as bodies from './bodies.js';
-import { UnexpectedReply } from './errors.js';
+import { afterCommit, UnexpectedReply } from './errors.js';
 import { CLAIM_API, segment } from './query.js';
 import { claimPath, ledgerReads, readClaimById, toLedger } from './reads.js';
 import { SET_TYPES } from './resources.js';
@@ -49,7 +49,7 @@ export async function send(api: CloudApi, step: Step, ledger: Ledger | undefined
   // For rarer writes of money, whose effects are ClaimCenter's to decide: one more call reads them.
   const thenRead = async (request: LoneWrite): Promise<Committed> => {
     await api.write(request, wireKey);
-    const after = (await readClaimById(api, ledger.claimId)).ledger;
+    const after = (await afterCommit(readClaimById(api, ledger.claimId))).ledger;
     return { result: findEffect(step, after, [], true) ?? { ids: [] }, ledger: after };
   };
 

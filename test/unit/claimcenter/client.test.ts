@@ -105,7 +105,7 @@ describe('an unexpected reply', () => {
 
   it('is no refusal when a composite has committed and its read fails', async () => {
     const { api } = answering({ responses: [], selections: [{ status: 403, body: {} }] });
-    await expect(api.commit([], [LIST], 'key')).rejects.toThrow(/committed a composite/);
+    await expect(api.commit([], [LIST], 'key')).rejects.toThrow(/committed a write/);
   });
 
   it('names the field at fault, and not its value', () => {
