@@ -24,8 +24,15 @@ export function openDestinations(
 
   function url(variable: string, schemes: string[]): URL {
     const parsed = URL.parse(values[variable] ?? '');
-    if (parsed?.hostname && schemes.includes(parsed.protocol.slice(0, -1))) return parsed;
-    throw new SetupError(`${variable} must be a URL that starts with ${schemes.join(':// or ')}://.`);
+    if (!parsed?.hostname || !schemes.includes(parsed.protocol.slice(0, -1))) {
+      throw new SetupError(`${variable} must be a URL that starts with ${schemes.join(':// or ')}://.`);
+    }
+    try {
+      decodeURIComponent(`${parsed.username}:${parsed.password}`);
+      return parsed;
+    } catch {
+      throw new SetupError(`${variable} must have its user and password percent-encoded: write % as %25.`);
+    }
   }
 
   function keys(variable: string): Buffer[] {

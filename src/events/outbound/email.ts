@@ -3,6 +3,8 @@ import { createTransport } from 'nodemailer';
 import { consoleLink, oneLine, plainText } from './plain-text.js';
 import { NotTaken, type Sender } from './sender.js';
 
+const FIRST_LASTING_CODE = 500;
+
 /** Plain text only. The addresses come from the profile, never from a claim. */
 export function emailSender(url: URL, from: string, to: string[], consoleUrl?: string): Sender {
   const server = {
@@ -26,8 +28,11 @@ export function emailSender(url: URL, from: string, to: string[], consoleUrl?: s
         messageId: `<${message.id}@${from.split('@')[1]}>`,
         headers: { 'Auto-Submitted': 'auto-generated' },
       });
-      const { rejected } = await Promise.race([sent, cut]);
-      return rejected.length > 0 ? `The mail server refused ${rejected.length} of ${to.length} recipients.` : undefined;
+      const { rejectedErrors: refusals = [] } = await Promise.race([sent, cut]);
+      // A recipient who is only put off must still get the message, even if the others then get it twice.
+      const passing = refusals.find(({ responseCode = 0 }) => responseCode < FIRST_LASTING_CODE);
+      if (passing) throw passing;
+      return refusals.length > 0 ? `The mail server refused ${refusals.length} of ${to.length} recipients.` : undefined;
     } catch (error) {
       const { responseCode } = error as { responseCode?: number };
       throw responseCode ? new NotTaken(`The mail server answered ${responseCode}.`) : error;

@@ -66,6 +66,8 @@ describe('publishing', () => {
     await expect(startPumps(toAll({ slack }), { SLACK_URL: 'T0/secret' })).rejects.toThrow(/^SLACK_URL must(?!.*T0)/);
     const env = { HOOK_URL: (await startHttpReceiver()).url, HOOK_SECRET: 'whsec_c2hvcnQ=' };
     await expect(startPumps(toAll({ webhook }), env)).rejects.toThrow('HOOK_SECRET must be');
+    const SMTP_URL = `smtp://user:100%sure@${(await startSilentReceiver()).address}`;
+    await expect(startPumps(toAll({ email }), { SMTP_URL })).rejects.toThrow(/^SMTP_URL must(?!.*sure)/);
   });
 });
 
@@ -142,6 +144,21 @@ describe('destinations', () => {
     await publish(database.app, settings, notice('n1'));
     await startPumps(settings, { SMTP_URL: `smtp://${receiver.address}` });
     await expect.poll(outbox).toMatchObject([{ state: 'delivered', reason: expect.stringContaining('1 of 2') }]);
+  });
+
+  test('a recipient whom the server puts off is tried again, under the same message id', async () => {
+    const putOff = new Set(['busy@carrier.example']);
+    const later = Object.assign(new Error('Try later'), { responseCode: 451 });
+    const receiver = await startMailReceiver({
+      onRcptTo: ({ address }, _, done) => done(putOff.delete(address) ? later : undefined),
+    });
+    const to = [email.to, ...putOff];
+    const settings = toAll({ email: { ...email, to, retry: { firstDelay: '1ms' } } });
+    await publish(database.app, settings, notice('n1'));
+    await startPumps(settings, { SMTP_URL: `smtp://${receiver.address}` });
+    await expect.poll(outbox).toMatchObject([{ state: 'delivered' }]);
+    expect(receiver.received.map(({ recipients }) => recipients)).toEqual([[email.to], to]);
+    expect(new Set(receiver.received.map(({ mail }) => mail.messageId)).size).toBe(1);
   });
 
   test("an event from Guidewire is forwarded with its named fields, and its snapshot isn't kept", async () => {
