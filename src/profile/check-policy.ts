@@ -1,6 +1,6 @@
 import { MoneyError, toMinor } from '../domain/money.js';
 import { DEFAULT_RULES, SAFETY_RULES } from './built-in.js';
-import { type Path, type Problem, unknownWord } from './problem.js';
+import { backwardSpan, type Path, type Problem, unknownWord } from './problem.js';
 import type { WrittenProfile } from './schema.js';
 import type { WrittenPolicy, WrittenRange, WrittenRule } from './sections/policy.js';
 
@@ -94,10 +94,8 @@ function checkApproval({ when, then }: WrittenRule, rulePath: Path, profile: Wri
 }
 
 function checkCalendar({ businessHours, blackoutDates }: WrittenPolicy): Problem[] {
-  const problems: Problem[] = blackoutDates.flatMap((span, index) =>
-    typeof span === 'object' && span.from > span.to
-      ? [{ path: ['policy', 'blackoutDates', index], message: 'ends before it starts. Swap from and to.' }]
-      : [],
+  const problems = blackoutDates.flatMap((span, index) =>
+    typeof span === 'string' ? [] : backwardSpan(['policy', 'blackoutDates', index], span.from, span.to),
   );
   if (businessHours.from >= businessHours.to) {
     const message = `runs from ${businessHours.from} to ${businessHours.to}. Make from earlier than to.`;

@@ -5,12 +5,21 @@ import { COMMAND_NAMES } from '../contract/names.js';
 import { reportSchema } from '../contract/report.js';
 import { FINDINGS } from '../domain/file.js';
 import { checkPolicy } from './check-policy.js';
-import { nearest, type Path, type Problem, unknownWord } from './problem.js';
+import { backwardSpan, nearest, type Path, type Problem, unknownWord } from './problem.js';
 import type { WrittenProfile } from './schema.js';
 
 /** What a schema cannot see: names that refer to nothing, and settings that contradict each other. */
 export function checkProfile(profile: WrittenProfile): Problem[] {
-  const checks = [checkLocale, checkLines, checkAliases, checkRecovery, checkRoles, checkTimers, checkPolicy];
+  const checks = [
+    checkLocale,
+    checkLines,
+    checkAliases,
+    checkRecovery,
+    checkClocks,
+    checkRoles,
+    checkTimers,
+    checkPolicy,
+  ];
   return checks.flatMap((check) => check(profile));
 }
 
@@ -64,6 +73,16 @@ function checkRecovery({ recovery, codes }: WrittenProfile): Problem[] {
       unknownWord(['recovery', kind, index], ground, 'a finding or a loss cause', known),
     ),
   );
+}
+
+function checkClocks({ clocks }: WrittenProfile): Problem[] {
+  return Object.entries(clocks.states).flatMap(([state, { rules, catastrophes }]) => {
+    const at = (list: string, index: number): Path => ['clocks', 'states', state, list, index];
+    return [
+      ...rules.flatMap((rule, index) => backwardSpan(at('rules', index), rule.effectiveFrom, rule.effectiveUntil)),
+      ...catastrophes.flatMap(({ from, to }, index) => backwardSpan(at('catastrophes', index), from, to)),
+    ];
+  });
 }
 
 function checkField(word: string, field: string): Problem[] {

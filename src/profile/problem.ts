@@ -33,3 +33,10 @@ export function suggest(word: string, known: readonly string[]): string {
 export function unknownWord(path: Path, word: string, kind: string, known: readonly string[]): Problem[] {
   return known.includes(word) ? [] : [{ path, message: `"${word}" is not ${kind}. ${suggest(word, known)}` }];
 }
+
+/** No day lies in such a span, so whatever hangs on it would silently never apply. */
+export function backwardSpan(path: Path, firstDay: string | undefined, lastDay: string | undefined): Problem[] {
+  return firstDay && lastDay && firstDay > lastDay
+    ? [{ path, message: 'ends before it starts. Swap its two days.' }]
+    : [];
+}

@@ -93,6 +93,16 @@ describe('a mistake is reported with its line and its fix', () => {
   ])('in a reference or in sense: %j', expectOneMistake);
 });
 
+test('a span of days that ends before it starts cannot switch off a legal deadline, or its extension', () => {
+  const law = (key: string) => `clocks:\n  states:\n    NY:\n      timeZone: America/New_York\n      ${key}`;
+  const rule = 'name: a, duty: pay, from: accepted, days: 5';
+  const ruleUntil = (day: string) => law(`rules: [{${rule}, effectiveFrom: 2026-02-01, effectiveUntil: ${day}}]`);
+  const stormUntil = (day: string) => law(`catastrophes: [{from: 2026-02-01, to: ${day}}]\n      rules: []`);
+  expectOneMistake(ruleUntil('2026-01-31'), 5, 'rules[0] ends before it starts');
+  expectOneMistake(stormUntil('2026-01-31'), 5, 'catastrophes[0] ends before it starts');
+  expect([ruleUntil('2026-02-01'), stormUntil('2026-02-01')].flatMap(mistakesIn)).toEqual([]);
+});
+
 describe('a mistake in a rule is reported at its own line', () => {
   const rule = (when: string, then: string) =>
     `policy:\n  extraRules:\n    - name: mine\n      when: ${when}\n      then: ${then}`;
