@@ -1,35 +1,28 @@
 import { spawnSync } from 'node:child_process';
 import { hash, randomUUID } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseArgs } from 'node:util';
 import type pg from 'pg';
+import { temporaryFolder } from '../rig/cluster.js';
+import { postgresServer } from '../rig/servers.js';
 import { canonicalJson } from '../src/audit/canonical.js';
 import type { AuditEvent } from '../src/audit/entry.js';
 import { createAuditLog, createCheckpointer, generateKeys, type Verification } from '../src/audit/index.js';
-import { createDatabase, createRoles, type DatabaseUrls } from '../src/dev/database.js';
-import { startPostgres } from '../src/dev/postgres.js';
 import { createLog } from '../src/runtime/log.js';
-import { migrateDatabase } from '../src/runtime/migrate.js';
 import { PACKAGE_ROOT } from '../src/runtime/paths.js';
 import type { Environment } from '../src/runtime/settings.js';
 import { openPool } from '../src/store/database.js';
+import type { Benchmark, Figure } from './figures.js';
 
 const CALLERS = 64;
 const ROUNDS = 4;
 const FILL_BATCH = 500;
-const MIN_ROWS_PER_SECOND = 100_000;
-const MAX_RSS_MB = 150;
 
 // On Linux, maxRSS starts from the size of the parent that forked; VmHWM is the process's own.
 const REPORT_USAGE = `
   import { existsSync, readFileSync, writeSync } from 'node:fs';
   process.on('exit', () => {
-    const usage = process.resourceUsage();
     const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
-    const peakKb = Number(/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? usage.maxRSS);
-    writeSync(3, JSON.stringify({ peakKb, cpuMs: (usage.userCPUTime + usage.systemCPUTime) / 1000 }));
+    writeSync(3, String(/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS));
   });`;
 
 const PLAIN_TABLE = `
@@ -40,60 +33,42 @@ const PLAIN_INSERT = `
     correlation_id, idempotency_key, rule_set_version, data)
   VALUES (now(), 1, gen_random_uuid(), '\\x${'00'.repeat(32)}', $1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`;
 
-const whole = (value: number): string => Math.round(value).toLocaleString('en-US');
+export const audit: Benchmark<'appends' | 'rows'> = {
+  summary: 'Chained audit appends beside plain INSERTs, and the speed and memory of `audit verify`.',
+  sizes: {
+    appends: { about: 'events of each kind', usual: 40_000, least: ROUNDS, most: 1_000_000 },
+    rows: { about: 'the log is filled up to this many, and verified', usual: 1_000_000, least: 1, most: 100_000_000 },
+  },
+  async run(teardown, { appends, rows }) {
+    const folder = temporaryFolder(teardown);
+    const { variables: urls } = await postgresServer(teardown, folder, randomUUID());
+    const log = createLog({});
+    const owner = openPool(urls.MIGRATION_DATABASE_URL, log, CALLERS);
+    const writer = openPool(urls.AUDIT_WRITER_DATABASE_URL, log, 1);
+    const reader = openPool(urls.AUDIT_READER_DATABASE_URL, log, 1);
+    teardown.add(() => Promise.all([owner.end(), writer.end(), reader.end()]));
+    const { signingKey, publicKey } = generateKeys();
+    const env = {
+      AUDIT_READER_DATABASE_URL: urls.AUDIT_READER_DATABASE_URL,
+      AUDIT_PUBLIC_KEYS: publicKey,
+      AUDIT_CHECKPOINT_DIR: join(folder, 'checkpoints'),
+    };
 
-/** Options: `--appends` (default 40,000 of each kind) and `--rows` to verify (default 1,000,000). */
-export async function run(args: string[]): Promise<boolean> {
-  const { values } = parseArgs({ args, options: { appends: { type: 'string' }, rows: { type: 'string' } } });
-  const [appends, rows] = [Number(values.appends ?? 40_000), Number(values.rows ?? 1_000_000)];
-  if (!Number.isInteger(rows) || !(appends > 0 && appends <= rows) || appends % ROUNDS !== 0) {
-    throw new Error(`--appends must be a multiple of ${ROUNDS}, and --rows a whole number at least as large`);
-  }
-
-  const folder = mkdtempSync(join(tmpdir(), 'claimflow-bench-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  const logFile = join(folder, 'postgres.log');
-  const postgres = await startPostgres({ folder: join(folder, 'postgres'), logFile, password: randomUUID() });
-  try {
-    await createRoles(postgres.adminUrl);
-    const urls = await createDatabase(postgres.adminUrl, 'bench');
-    await migrateDatabase(urls);
-    return await measure(urls, join(folder, 'checkpoints'), appends, rows);
-  } finally {
-    await postgres.stop();
-  }
-}
-
-async function measure(urls: DatabaseUrls, checkpointFolder: string, appends: number, rows: number): Promise<boolean> {
-  const log = createLog({});
-  const owner = openPool(urls.MIGRATION_DATABASE_URL, log, CALLERS);
-  const writer = openPool(urls.AUDIT_WRITER_DATABASE_URL, log, 1);
-  const reader = openPool(urls.AUDIT_READER_DATABASE_URL, log, 1);
-  const { signingKey, publicKey } = generateKeys();
-  const env = {
-    AUDIT_READER_DATABASE_URL: urls.AUDIT_READER_DATABASE_URL,
-    AUDIT_PUBLIC_KEYS: publicKey,
-    AUDIT_CHECKPOINT_DIR: checkpointFolder,
-  };
-  try {
-    const appendsHeld = await compareAppends(owner, writer, appends);
-    const audit = createAuditLog(writer);
-    for (let next = appends; next < rows; next += FILL_BATCH) {
-      await audit.append(Array.from({ length: Math.min(FILL_BATCH, rows - next) }, (_, at) => sampleEvent(next + at)));
+    const appended = appends - (appends % ROUNDS);
+    const appending = await compareAppends(owner, writer, appended);
+    const filler = createAuditLog(writer);
+    for (let next = appended; next < rows; next += FILL_BATCH) {
+      await filler.append(Array.from({ length: Math.min(FILL_BATCH, rows - next) }, (_, at) => sampleEvent(next + at)));
     }
     await createCheckpointer({ ...env, AUDIT_SIGNING_KEY: signingKey }, reader)();
     // A log that has grown over months has long been vacuumed; done now, it does not compete with the timed run.
     await owner.query('VACUUM ANALYZE audit_entries');
-    const size = await reader.query('SELECT avg(pg_column_size(entry.*)) AS bytes FROM audit_entries entry');
-    console.log(`log               ${whole(rows)} rows of ${whole(Number(size.rows[0].bytes))} bytes`);
-    return timeVerification(env, rows) && appendsHeld;
-  } finally {
-    await Promise.all([owner.end(), writer.end(), reader.end()]);
-  }
-}
+    return [...appending, ...timeVerification(env, Math.max(rows, appended))];
+  },
+};
 
 /** The plain side gets every advantage: a connection for each caller, opened beforehand, and a prepared statement. */
-async function compareAppends(owner: pg.Pool, writer: pg.Pool, count: number): Promise<boolean> {
+async function compareAppends(owner: pg.Pool, writer: pg.Pool, count: number): Promise<Figure[]> {
   await owner.query(PLAIN_TABLE);
   const clients: pg.PoolClient[] = [];
   while (clients.length < CALLERS) clients.push(await owner.connect());
@@ -105,8 +80,8 @@ async function compareAppends(owner: pg.Pool, writer: pg.Pool, count: number): P
       text: PLAIN_INSERT,
       values: [...Object.values(fields), canonicalJson(data)],
     });
-  const plain = { label: 'plain INSERTs   ', write: insert, ms: 0, failed: 0 };
-  const chained = { label: 'chained appends ', write: (event: AuditEvent) => audit.append([event]), ms: 0, failed: 0 };
+  const plain = { write: insert, ms: 0, failed: 0 };
+  const chained = { write: (event: AuditEvent) => audit.append([event]), ms: 0, failed: 0 };
 
   // The two take turns, so that a slow spell of the machine falls on both.
   const perRound = count / ROUNDS;
@@ -125,15 +100,20 @@ async function compareAppends(owner: pg.Pool, writer: pg.Pool, count: number): P
   }
   for (const client of clients) client.release(true);
 
-  for (const { label, ms, failed } of [plain, chained]) {
-    console.log(`${label}  ${whole((count / ms) * 1000)} a second from ${CALLERS} callers, ${failed} failed`);
-  }
-  console.log(`chained / plain   ${(plain.ms / chained.ms).toFixed(2)} (target: 1 or more, and none failed)`);
-  return chained.ms <= plain.ms && chained.failed + plain.failed === 0;
+  const perSecond = ({ ms }: { ms: number }) => (count / ms) * 1000;
+  return [
+    {
+      measure: 'Chained appends a second, beside plain INSERTs',
+      value: perSecond(chained),
+      beside: perSecond(plain),
+      atLeast: 1,
+    },
+    { measure: 'Failed, of either kind', value: chained.failed + plain.failed, atMost: 0 },
+  ];
 }
 
 /** Times the real command, from its start to its exit. */
-function timeVerification(env: Environment, rows: number): boolean {
+function timeVerification(env: Environment, rows: number): Figure[] {
   const preload = `--import=data:text/javascript,${encodeURIComponent(REPORT_USAGE)}`;
   const args = [preload, join(PACKAGE_ROOT, 'dist', 'src', 'cli', 'main.js'), 'audit', 'verify', '--json'];
   const started = performance.now();
@@ -145,14 +125,11 @@ function timeVerification(env: Environment, rows: number): boolean {
   const perSecond = (rows / (performance.now() - started)) * 1000;
 
   const { valid, entries, signedThrough }: Verification = JSON.parse(child.stdout);
-  const { peakKb, cpuMs } = JSON.parse(String(child.output[3]));
-  const peakMb = (peakKb * 1024) / 1e6;
-  console.log(
-    `audit verify      ${valid ? 'valid' : 'NOT valid'}, ${whole(entries)} entries, ${whole(cpuMs)} ms of CPU`,
-  );
-  console.log(`verified          ${whole(perSecond)} rows a second (target: ${whole(MIN_ROWS_PER_SECOND)} or more)`);
-  console.log(`peak memory       ${whole(peakMb)} MB (target: under ${MAX_RSS_MB})`);
-  return valid && entries === rows && signedThrough === rows && perSecond >= MIN_ROWS_PER_SECOND && peakMb < MAX_RSS_MB;
+  if (!valid || entries !== rows || signedThrough !== rows) throw new Error(`The log is not whole: ${child.stdout}`);
+  return [
+    { measure: 'Rows verified a second', value: perSecond, atLeast: 100_000 },
+    { measure: 'Peak memory of that, in MB', value: (Number(child.output[3]) * 1024) / 1e6, atMost: 150 },
+  ];
 }
 
 /** Five rows to a plan and ten plans to a claim. The fields are in the order of `PLAIN_INSERT`. */

@@ -1,22 +1,48 @@
 import { cpus } from 'node:os';
+import { Command } from 'commander';
+import { wholeNumber } from '../rig/options.js';
+import { exitOnSignals } from '../rig/program.js';
+import { withTeardown } from '../src/dev/teardown.js';
+import { audit } from './audit.js';
+import { claims } from './claims.js';
+import { type Benchmark, printFigures } from './figures.js';
+import { quota } from './quota.js';
+import { scale } from './scale.js';
+import { storm } from './storm.js';
+import { webhooks } from './webhooks.js';
 
-const BENCHMARKS = new Map<string, () => Promise<{ run(args: string[]): Promise<boolean> }>>([
-  ['audit', () => import('./audit.js')],
-  ['quota', () => import('./quota.js')],
-  ['webhooks', () => import('./webhooks.js')],
-]);
+const BENCHMARKS: Record<string, Benchmark<string>> = { claims, scale, quota, storm, audit, webhooks };
 
-const [wanted, ...args] = process.argv.slice(2);
-if (wanted !== undefined && !BENCHMARKS.has(wanted)) {
-  console.error(`Usage: npm run bench -- [${[...BENCHMARKS.keys()].join(' | ')} [options]]`);
-  process.exit(2);
+async function measure(name: string, benchmark: Benchmark<string>, sizes: Record<string, number>): Promise<void> {
+  console.log(`\n${name} ${JSON.stringify(sizes)}, on Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
+  const figures = await withTeardown(async (teardown) => {
+    const measured = await benchmark.run(teardown, sizes);
+    await teardown.run();
+    return measured;
+  });
+  if (!printFigures(figures)) process.exitCode = 1;
 }
 
-console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
-for (const [name, load] of BENCHMARKS) {
-  if (wanted !== undefined && wanted !== name) continue;
-  console.log(`\n${name}`);
-  const held = await (await load()).run(args);
-  console.log(`${name}: ${held ? 'every target held' : 'A TARGET WAS MISSED'}`);
-  if (!held) process.exitCode = 1;
+const program = new Command('npm run bench --')
+  .description('Measure Claimflow beside its limits. Exits 1 if a target is missed.')
+  .exitOverride(({ exitCode }) => process.exit(exitCode && 2));
+
+for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
+  const command = program.command(name).description(benchmark.summary);
+  for (const [option, { about, least, most, usual }] of Object.entries(benchmark.sizes)) {
+    command.option(`--${option} <n>`, about, wholeNumber(least, most), usual);
+  }
+  command.action((sizes) => measure(name, benchmark, sizes));
 }
+program
+  .command('all', { isDefault: true })
+  .description('All of them, at their usual sizes. This is the default.')
+  .action(async () => {
+    for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
+      const sizes = Object.entries(benchmark.sizes).map(([option, { usual }]) => [option, usual]);
+      await measure(name, benchmark, Object.fromEntries(sizes));
+    }
+  });
+
+exitOnSignals();
+await program.parseAsync();

@@ -1,25 +1,19 @@
-// How fast the bridge acknowledges webhooks, beside a Fastify route that does one INSERT and nothing else.
 import { createHmac, randomBytes, randomUUID } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { parseArgs } from 'node:util';
 import Fastify from 'fastify';
 import type pg from 'pg';
 import { pino } from 'pino';
 import { Pool as HttpPool } from 'undici';
-import { createDatabase, createRoles } from '../src/dev/database.js';
+import { temporaryFolder } from '../rig/cluster.js';
+import { postgresServer, temporalServer } from '../rig/servers.js';
 import { LOOPBACK } from '../src/dev/ports.js';
-import { startPostgres, withConnection } from '../src/dev/postgres.js';
-import { startTemporal } from '../src/dev/temporal.js';
-import { temporalBinary } from '../src/dev/temporal-binaries.js';
+import { withConnection } from '../src/dev/postgres.js';
 import { type EventPumpOptions, startEventPumps } from '../src/events/index.js';
 import type { Pump } from '../src/events/pump.js';
 import { webhookRoutes } from '../src/gateway/webhooks.js';
 import { eventsSchema } from '../src/profile/sections/events.js';
-import { migrateDatabase } from '../src/runtime/migrate.js';
 import { temporalClient, temporalTarget } from '../src/runtime/temporal.js';
 import { openPool } from '../src/store/database.js';
+import { type Benchmark, type Figure, median } from './figures.js';
 
 const LEAST_RATIO = 0.5;
 const ROUNDS = 3;
@@ -30,56 +24,35 @@ const BRIDGE = '/webhooks/guidewire';
 const SECRET = randomBytes(32).toString('hex');
 const log = pino({ level: 'error' });
 
-export async function run(args: string[]): Promise<boolean> {
-  const { values } = parseArgs({
-    args,
-    options: { events: { type: 'string', default: '10000' }, connections: { type: 'string', default: '32' } },
-  });
-  const [events, connections] = [Number(values.events), Number(values.connections)];
-  if (![events, connections].every((count) => Number.isInteger(count) && count > 0)) {
-    throw new Error('--events and --connections take whole numbers above zero.');
-  }
-
-  const folder = mkdtempSync(join(tmpdir(), 'claimflow-bench-'));
-  const stops: (() => unknown)[] = [() => rmSync(folder, { recursive: true, force: true })];
-  try {
-    const postgres = await startPostgres({
-      folder: join(folder, 'postgres'),
-      logFile: join(folder, 'postgres.log'),
-      password: randomUUID(),
-    });
-    stops.push(postgres.stop);
-    const server = await startTemporal({
-      binary: await temporalBinary('temporal', process.env, console.error),
-      databaseFile: join(folder, 'temporal.db'),
-      logFile: join(folder, 'temporal.log'),
-    });
-    stops.push(server.stop);
-    const temporal = temporalClient(temporalTarget({ TEMPORAL_ADDRESS: server.address }));
-    const pool = openPool(await prepareDatabase(postgres.adminUrl), log);
-    stops.push(() => Promise.all([pool.end(), temporal.connection.close()]));
+export const webhooks: Benchmark<'events' | 'connections'> = {
+  summary: 'Webhooks acknowledged, beside a route that does one INSERT and nothing else.',
+  sizes: {
+    events: { about: `events in each of ${ROUNDS} rounds`, usual: 10_000, least: 1, most: 1_000_000 },
+    connections: { about: "the publisher's connections", usual: 32, least: 1, most: 1000 },
+  },
+  async run(teardown, { events, connections }) {
+    const folder = temporaryFolder(teardown);
+    const { variables: urls } = await postgresServer(teardown, folder, randomUUID());
+    await withConnection(urls.MIGRATION_DATABASE_URL, (owner) =>
+      owner.query(`
+        CREATE TABLE bare (id text PRIMARY KEY, body jsonb NOT NULL);
+        GRANT INSERT ON bare TO claimflow_app;
+        INSERT INTO claims (claim_number, stage, ledger, file, revision)
+        SELECT 'claim-' || n, 'open', '{}', '{}', 0 FROM generate_series(0, ${CLAIMS - 1}) AS n`),
+    );
+    const temporal = temporalClient(temporalTarget((await temporalServer(teardown, folder)).variables));
+    const pool = openPool(urls.DATABASE_URL, log);
+    teardown.add(() => Promise.all([pool.end(), temporal.connection.close()]));
     const options = { env: { GW_WEBHOOK_SECRET: SECRET }, settings: eventsSchema.parse({}), pool, temporal, log };
-    return await compare(options, events, connections);
-  } finally {
-    for (const stop of stops.reverse()) await stop();
-  }
-}
+    return compare(options, events, connections);
+  },
+};
 
-async function prepareDatabase(adminUrl: string): Promise<string> {
-  await createRoles(adminUrl);
-  const urls = await createDatabase(adminUrl, 'bench');
-  await migrateDatabase(urls);
-  await withConnection(urls.MIGRATION_DATABASE_URL, (owner) =>
-    owner.query(`
-      CREATE TABLE bare (id text PRIMARY KEY, body jsonb NOT NULL);
-      GRANT INSERT ON bare TO claimflow_app;
-      INSERT INTO claims (claim_number, stage, ledger, file, revision)
-      SELECT 'claim-' || n, 'open', '{}', '{}', 0 FROM generate_series(0, ${CLAIMS - 1}) AS n`),
-  );
-  return urls.DATABASE_URL;
-}
-
-async function compare(options: EventPumpOptions & { pool: pg.Pool }, events: number, connections: number) {
+async function compare(
+  options: EventPumpOptions & { pool: pg.Pool },
+  events: number,
+  connections: number,
+): Promise<Figure[]> {
   const { pool } = options;
   let pumps: Pump | undefined;
   const app = Fastify();
@@ -107,16 +80,17 @@ async function compare(options: EventPumpOptions & { pool: pg.Pool }, events: nu
     await app.close();
   }
 
-  const [bare, bridge, delivering] = [median(rates.bare), median(rates.bridge), median(rates.delivering)];
-  const row = (perSecond: number) => ({ 'per second': Math.round(perSecond), ratio: +(perSecond / bare).toFixed(2) });
-  console.table({ 'bare route': row(bare), bridge: row(bridge), 'bridge, while delivering': row(delivering) });
-  const { rows } = await pool.query(
-    `SELECT count(*)::int AS stored, count(*) FILTER (WHERE state = 'delivered')::int AS delivered FROM event_inbox`,
-  );
-  const acknowledged = WARM_UP_EVENTS + 2 * ROUNDS * events;
-  console.log(`Acknowledged ${acknowledged}, stored ${rows[0].stored}, delivered meanwhile ${rows[0].delivered}.`);
-  console.log(`Target: both at ${LEAST_RATIO} of the bare route or more, and every acknowledged event stored.`);
-  return Math.min(bridge, delivering) / bare >= LEAST_RATIO && rows[0].stored === acknowledged;
+  const { rows } = await pool.query('SELECT count(*)::int AS stored FROM event_inbox');
+  const beside = median(rates.bare);
+  return [
+    { measure: 'Webhooks a second, beside the bare route', value: median(rates.bridge), beside, atLeast: LEAST_RATIO },
+    { measure: 'The same, while they are delivered', value: median(rates.delivering), beside, atLeast: LEAST_RATIO },
+    {
+      measure: 'Acknowledged, and not stored',
+      value: WARM_UP_EVENTS + 2 * ROUNDS * events - rows[0].stored,
+      atMost: 0,
+    },
+  ];
 }
 
 /** Acknowledgements a second. Bodies are signed beforehand, so that the sender takes little of the time measured. */
@@ -145,8 +119,4 @@ function signedEvent(index: number): { headers: Record<string, string>; body: st
   const signature = `v1=${createHmac('sha256', SECRET).update(`${timestamp}.${body}`).digest('hex')}`;
   const signed = { 'x-gw-event-id': id, 'x-gw-timestamp': timestamp, 'x-gw-signature': signature };
   return { headers: { 'content-type': 'application/json', ...signed }, body };
-}
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
 }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { wholeNumber } from '../rig/options.js';
+import { exitOnSignals } from '../rig/program.js';
 import type { Evidence } from './checker/evidence.js';
 import { check } from './checker/index.js';
 import { runClaimflow } from './claimflow.js';
@@ -21,9 +22,7 @@ const { claims, seed, plain, keep } = new Command('npm run chaos --')
   .parse()
   .opts<{ claims: number; seed: number; plain?: true; keep?: true }>();
 
-// The servers and workers are ended on exit, which a signal's default action would skip.
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
-
+exitOnSignals();
 const startedMs = Date.now();
 const say = (line: string) =>
   console.log(`${String(Math.round((Date.now() - startedMs) / 1000)).padStart(5)} s  ${line}`);

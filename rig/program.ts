@@ -64,3 +64,8 @@ export class Program {
     return Number(execFileSync('ps', ['-o', 'rss=', '-p', String(this.child?.pid)])) / 1024;
   }
 }
+
+/** Programs and servers are ended when this process exits, which a signal's default action would skip. */
+export function exitOnSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+}

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { createDatabase, createRoles } from '../src/dev/database.js';
+import { createDatabase, createRoles, type DatabaseUrls } from '../src/dev/database.js';
 import { freePort } from '../src/dev/ports.js';
 import { startPostgres } from '../src/dev/postgres.js';
 import type { ServerProcess } from '../src/dev/server-process.js';
@@ -9,8 +9,8 @@ import { prepareNamespace, startTemporal } from '../src/dev/temporal.js';
 import { temporalBinary } from '../src/dev/temporal-binaries.js';
 import { migrateDatabase } from '../src/runtime/migrate.js';
 
-export interface Server {
-  variables: Variables;
+export interface Server<Settings = Variables> {
+  variables: Settings;
   /** Ends it with no time to write anything. The signal is sent before this returns its promise. */
   crash(): Promise<void>;
   /** On the same port and data. */
@@ -34,7 +34,11 @@ async function crashable<Started extends ServerProcess>(
 }
 
 /** A migrated Postgres that flushes every commit. */
-export async function postgresServer(teardown: Teardown, folder: string, password: string): Promise<Server> {
+export async function postgresServer(
+  teardown: Teardown,
+  folder: string,
+  password: string,
+): Promise<Server<DatabaseUrls>> {
   const logFile = join(folder, 'postgres.log');
   const options = { folder: join(folder, 'postgres'), logFile, password, port: await freePort() };
   // SIGQUIT ends all its processes at once, and the next start recovers from the log. SIGKILL would reach only one.

@@ -1,0 +1,73 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Cluster, startCluster, temporaryFolder } from '../rig/cluster.js';
+import { claimWorkflowId, TASK_QUEUE, WORKFLOWS } from '../src/contract/names.js';
+import { clientOf, openClaim, timeForMany } from './desk.js';
+import { type Benchmark, type Figure, median } from './figures.js';
+
+const ROUNDS = 3;
+const CLAIMS_PER_ROUND = 128;
+const SETTLE_MS = 5000;
+const IDLE_MS = 30_000;
+const HISTORIES_WATCHED = 200;
+
+export const scale: Benchmark<'few' | 'many'> = {
+  summary: 'Time per claim and memory with many open claims, beside the same with few; and what idle claims cost.',
+  sizes: {
+    few: { about: 'open claims at the first measurement', usual: 500, least: 0, most: 40_000 },
+    many: { about: 'open claims at the second', usual: 5000, least: 0, most: 40_000 },
+  },
+  async run(teardown, { few, many }) {
+    const cluster = await startCluster(teardown, { folder: temporaryFolder(teardown) });
+    const worker = await cluster.startWorker('worker');
+    const client = clientOf(teardown, cluster);
+    const open: string[] = [];
+    const openMore = (count: number) => timeForMany(count, async () => open.push(await openClaim(client)));
+
+    async function measureAt(count: number): Promise<{ msPerClaim: number; residentMb: number }> {
+      await openMore(Math.max(count - open.length, 0));
+      const [timesMs, sizesMb] = [[] as number[], [] as number[]];
+      for (let round = 0; round < ROUNDS; round++) {
+        timesMs.push(await openMore(CLAIMS_PER_ROUND));
+        sizesMb.push(worker.residentMb());
+      }
+      return { msPerClaim: median(timesMs) / CLAIMS_PER_ROUND, residentMb: median(sizesMb) };
+    }
+    const [small, large] = [await measureAt(few), await measureAt(many)];
+    const at = `at ${many} open claims, beside ${few}`;
+    return [
+      { measure: `ms per new claim ${at}`, value: large.msPerClaim, beside: small.msPerClaim, atMost: 1.2 },
+      { measure: `Worker's MB ${at}`, value: large.residentMb, beside: small.residentMb, atMost: 1.2 },
+      ...(await whileIdle(cluster, open)),
+    ];
+  },
+};
+
+/** Leaves the claims alone for a while, and then sweeps them once. */
+async function whileIdle({ client, sandbox }: Cluster, open: string[]): Promise<Figure[]> {
+  const stride = Math.ceil(open.length / HISTORIES_WATCHED);
+  const watched = open
+    .filter((_, index) => index % stride === 0)
+    .map((number) => client.workflow.getHandle(claimWorkflowId(number)));
+  const events = async () =>
+    (await Promise.all(watched.map((handle) => handle.fetchHistory()))).flatMap(({ events }) => events ?? []);
+
+  await sleep(SETTLE_MS);
+  const [eventsBefore, callsBefore] = [(await events()).length, sandbox.arrivals().length];
+  await sleep(IDLE_MS);
+  await client.workflow.execute(WORKFLOWS.sweep, { taskQueue: TASK_QUEUE, workflowId: 'sweep' });
+  await sleep(SETTLE_MS);
+  const calls = sandbox.arrivals().slice(callsBefore);
+  const ofTheSweep = calls.filter(({ session }) => session === 'sweep').length;
+  const eventsAfter = await events();
+  return [
+    { measure: 'API calls of idle claims', value: calls.length - ofTheSweep, atMost: 0 },
+    { measure: `New events in ${watched.length} idle histories`, value: eventsAfter.length - eventsBefore, atMost: 0 },
+    // With no timer, nothing that a claim does by itself can come later either.
+    {
+      measure: 'Timers in them',
+      value: eventsAfter.filter((event) => event.timerStartedEventAttributes).length,
+      atMost: 0,
+    },
+    { measure: 'API calls of one sweep, beside the open claims', value: ofTheSweep, beside: open.length },
+  ];
+}
