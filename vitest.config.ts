@@ -1,14 +1,29 @@
 import { defineConfig } from 'vitest/config';
 
+const POSTGRES = 'test/support/setup-postgres.ts';
+const TEMPORAL = 'test/support/setup-temporal.ts';
+
+/** These change a process for good: a watched desk sets up Temporal's runtime, and the browser its libraries. */
+const NEED_OWN_PROCESS = [
+  'test/stack/console/**/*.test.ts',
+  'test/stack/privacy/plants.test.ts',
+  'test/stack/telemetry/**/*.test.ts',
+];
+
 // A project's global setup runs only if one of its tests does, so unit tests start no server.
-const project = (name: string, globalSetup: string[]) => ({
+const project = (name: string, globalSetup: string[], changes = {}) => ({
   extends: true as const,
-  test: { name, include: [`test/${name}/**/*.test.ts`], globalSetup },
+  test: { name, include: [`test/${name}/**/*.test.ts`], globalSetup, ...changes },
 });
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // More than two cores need, since a test often waits for a server or a timer.
+    maxWorkers: 4,
+    // A process takes one file after another, and so loads and compiles the modules once.
+    isolate: false,
+    // Fewer collections of short-lived objects.
+    execArgv: ['--min-semi-space-size=16', '--max-semi-space-size=64'],
     // Generous, for a loaded machine. No test waits for these to pass.
     testTimeout: 120_000,
     hookTimeout: 120_000,
@@ -16,8 +31,9 @@ export default defineConfig({
     expect: { poll: { timeout: 60_000, interval: 50 } },
     projects: [
       project('unit', []),
-      project('db', ['test/support/setup-postgres.ts']),
-      project('stack', ['test/support/setup-postgres.ts', 'test/support/setup-temporal.ts']),
+      project('db', [POSTGRES]),
+      project('stack', [POSTGRES, TEMPORAL], { exclude: NEED_OWN_PROCESS }),
+      project('isolated', [POSTGRES, TEMPORAL], { include: NEED_OWN_PROCESS, isolate: true }),
     ],
   },
 });

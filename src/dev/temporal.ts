@@ -17,6 +17,10 @@ export interface TemporalOptions extends Supervision {
   port?: number;
   /** Without one there is no UI. */
   uiPort?: number;
+  /** Further flags of `temporal server start-dev`. */
+  flags?: string[];
+  /** The server's environment. By default, this process's. */
+  env?: NodeJS.ProcessEnv;
 }
 
 export interface TemporalServer extends ServerProcess {
@@ -50,12 +54,14 @@ export async function startTemporal(options: TemporalOptions): Promise<TemporalS
   const port = options.port ?? (await freePort());
   const address = `${LOOPBACK}:${port}`;
   const ui = options.uiPort ? ['--ui-port', `${options.uiPort}`] : ['--headless'];
+  const flags = [...ui, ...SETTINGS, ...(options.flags ?? [])];
   const server = await startServerProcess(
     {
       name: 'Temporal',
       path: options.binary,
-      args: ['server', 'start-dev', '--db-filename', options.databaseFile, '--port', `${port}`, ...ui, ...SETTINGS],
+      args: ['server', 'start-dev', '--db-filename', options.databaseFile, '--port', `${port}`, ...flags],
       logFile: options.logFile,
+      options: { env: options.env },
       async probe() {
         // A gRPC channel that fails once backs off for a second, so first see that the port is open.
         const socket = connect(port, LOOPBACK);

@@ -5,6 +5,7 @@ import { expect, inject, onTestFinished } from 'vitest';
 import { claimDataFolder } from '../../src/dev/data-folder.js';
 import type { Variables } from '../../src/dev/services.js';
 import { type RunningCli, startCli } from './cli.js';
+import { GO_SETTINGS } from './temporal-tuning.js';
 
 export interface RunningDev extends RunningCli {
   /** The content of dev.env. */
@@ -27,7 +28,7 @@ export function createDataDir(): string {
 /** Starts the built `claimflow dev` on free ports, for one test, and waits until it is ready. */
 export async function startDev(dataDir: string, flags: string[] = [], env: Variables = {}): Promise<RunningDev> {
   const args = ['dev', '--data-dir', dataDir, '--free-ports', ...flags];
-  const dev = startCli(args, { CLAIMFLOW_TEMPORAL_BIN: inject('temporalBinary'), ...env });
+  const dev = startCli(args, { CLAIMFLOW_TEMPORAL_BIN: inject('temporalBinary'), ...GO_SETTINGS, ...env });
   onTestFinished(async () => void (await dev.stop()));
   const isReady = () => dev.output.stdout.includes('Claimflow is ready');
   await expect.poll(() => isReady() || dev.child.exitCode !== null, { timeout: 120_000 }).toBe(true);

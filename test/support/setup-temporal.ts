@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
 import { startTemporal } from '../../src/dev/temporal.js';
 import { temporalBinary } from '../../src/dev/temporal-binaries.js';
+import { TUNING } from './temporal-tuning.js';
 
 declare module 'vitest' {
   interface ProvidedContext {
@@ -23,6 +24,7 @@ export default async function setup(project: TestProject): Promise<() => Promise
   // On exit, since an interrupted run gets no teardown.
   process.once('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   const temporal = await startTemporal({
+    ...TUNING,
     binary,
     databaseFile: join(folder, 'temporal.db'),
     logFile: join(folder, 'temporal.log'),

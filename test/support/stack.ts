@@ -3,7 +3,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Client } from '@temporalio/client';
 import type { TestWorkflowEnvironment } from '@temporalio/testing';
-import type { Logger } from 'pino';
 import { inject } from 'vitest';
 import { stringify } from 'yaml';
 import { issueToken, loadSecrets } from '../../src/dev/secrets.js';
@@ -16,6 +15,7 @@ import { addSearchAttributes } from '../../src/runtime/search-attributes.js';
 import { temporalClient, temporalTarget } from '../../src/runtime/temporal.js';
 import type { SandboxSettings } from '../../src/sandbox/index.js';
 import { createTestDatabase, type TestDatabase } from './database.js';
+import { shareRuntime } from './runtime.js';
 import { createTestNamespace } from './temporal.js';
 
 export interface StackOptions {
@@ -68,10 +68,12 @@ export function startStack(options: StackOptions = {}): Promise<Stack & Partial<
       if (LOG_LEVEL) process.stderr.write(line);
     }
     const log = createLog({ LOG_LEVEL, ...options.env }, { write });
+    // A worker with a port must set up the runtime itself, to have it count.
+    if (!options.env?.CLAIMFLOW_WORKER_PORT) teardown.add(shareRuntime((line) => logLines.push(line)));
 
     const database = await createTestDatabase();
     teardown.add(database.drop);
-    const timeSkipping = options.timeSkipping ? await startTimeSkipping(log) : undefined;
+    const timeSkipping = options.timeSkipping ? await startTimeSkipping() : undefined;
     teardown.add(() => timeSkipping?.teardown());
     if (timeSkipping) await addSearchAttributes(timeSkipping.client);
     const address = timeSkipping?.address ?? options.env?.TEMPORAL_ADDRESS;
@@ -100,10 +102,7 @@ export function startStack(options: StackOptions = {}): Promise<Stack & Partial<
   });
 }
 
-async function startTimeSkipping(log: Logger): Promise<TestWorkflowEnvironment> {
-  // Left to itself, the test environment sets up a runtime of its own, and then no worker can install ours.
-  const { installRuntime } = await import('../../src/runtime/temporal-runtime.js');
-  installRuntime(log);
+async function startTimeSkipping(): Promise<TestWorkflowEnvironment> {
   const { TestWorkflowEnvironment } = await import('@temporalio/testing');
   return TestWorkflowEnvironment.createTimeSkipping({
     server: { executable: { type: 'existing-path', path: inject('timeSkippingBinary') }, startupTimeout: '60s' },

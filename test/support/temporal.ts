@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inject } from 'vitest';
 import { prepareNamespace, startTemporal } from '../../src/dev/temporal.js';
+import { TUNING } from './temporal-tuning.js';
 
 export type TemporalEnv = Record<'TEMPORAL_ADDRESS' | 'TEMPORAL_NAMESPACE', string>;
 
@@ -31,6 +32,7 @@ export async function createTestNamespace(): Promise<TemporalEnv> {
 export async function startPrivateTemporal(): Promise<PrivateTemporal> {
   const folder = mkdtempSync(join(tmpdir(), 'claimflow-test-'));
   const options = {
+    ...TUNING,
     binary: inject('temporalBinary'),
     databaseFile: join(folder, 'temporal.db'),
     logFile: join(folder, 'temporal.log'),

@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from '@temporalio/worker';
-import { pino } from 'pino';
 import { describe, expect, it } from 'vitest';
 import { storedView } from '../../../src/claims/record.js';
 import { WORKFLOWS } from '../../../src/contract/names.js';
@@ -9,13 +8,13 @@ import { claimStatusSchema } from '../../../src/contract/status.js';
 import { loadProfile } from '../../../src/profile/load.js';
 import { migrateDatabase } from '../../../src/runtime/migrate.js';
 import { WORKFLOW_BUNDLE } from '../../../src/runtime/paths.js';
-import { installRuntime } from '../../../src/runtime/temporal-runtime.js';
 import { listAwaitingApprovals } from '../../../src/store/approvals.js';
 import { runCli } from '../../support/cli.js';
 import { createTestDatabase } from '../../support/database.js';
+import { shareRuntime } from '../../support/runtime.js';
 import { migrationDigests, RELEASES, restoreDatabase } from '../../support/stored.js';
 
-installRuntime(pino({ level: 'silent' }));
+shareRuntime();
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 
 describe.each(readdirSync(RELEASES))('what version %s stored', (version) => {
