@@ -119,7 +119,8 @@ async function readClaimCenter(claimNumber: string, claim: ClaimState): Promise<
   const reading = scope
     .run(() => activity('Read the claim from ClaimCenter').readClaim({ claimNumber, lane }))
     .catch((error: unknown) => {
-      if (!isCancellation(error)) throw error;
+      // An attempt that fails or times out once it has been told to stop is not tried again, and ends as a failure.
+      if (!scope.consideredCancelled) throw error;
       return {};
     })
     .finally(() => {
