@@ -3,7 +3,7 @@ import { NativeConnection, Worker } from '@temporalio/worker';
 import type pg from 'pg';
 import type { Logger } from 'pino';
 import { approvalActivities } from '../../activities/approvals.js';
-import { attemptInterceptor, HEARTBEAT_EVERY_MS } from '../../activities/attempt.js';
+import { attemptInterceptor } from '../../activities/attempt.js';
 import { claimActivities } from '../../activities/claims.js';
 import { observeActivities } from '../../activities/observe.js';
 import { upkeepActivities } from '../../activities/upkeep.js';
@@ -14,7 +14,7 @@ import { TASK_QUEUE } from '../contract/names.js';
 import { createTransport } from '../guidewire/transport/index.js';
 import type { Context } from '../harness/context.js';
 import { loadProfile } from '../profile/load.js';
-import { openPool } from '../store/database.js';
+import { openPool, QUERY_TIMEOUT_MS } from '../store/database.js';
 import { observeAudit } from '../telemetry/audit.js';
 import { observeGuidewire } from '../telemetry/guidewire.js';
 import { startTelemetry } from '../telemetry/index.js';
@@ -24,6 +24,7 @@ import { requireSearchAttributes } from './search-attributes.js';
 import { type Environment, optionalSetting, requiredSettings, SetupError, splitSecrets } from './settings.js';
 import { type TemporalTarget, temporalClient, temporalTarget } from './temporal.js';
 import { installRuntime } from './temporal-runtime.js';
+import { WORKER_TUNING } from './worker-tuning.js';
 
 export interface RunningWorker {
   /** Takes no more tasks, lets those under way end, and closes its connections. */
@@ -59,7 +60,7 @@ export async function startWorker(env: Environment, log: Logger): Promise<Runnin
   const closers: (() => Promise<unknown>)[] = [() => stopReporting().then(telemetry.close)];
   const close = async () => void (await Promise.allSettled(closers.map((closeOne) => closeOne())));
   const open = (url: string, size: number): pg.Pool => {
-    const pool = openPool(url, log, size);
+    const pool = openPool(url, log, size, url === settings.DATABASE_URL ? QUERY_TIMEOUT_MS : undefined);
     closers.push(() => pool.end());
     return pool;
   };
@@ -105,6 +106,7 @@ export async function startWorker(env: Environment, log: Logger): Promise<Runnin
     };
     const graceMs = profile.guidewire.timeoutMs * 2;
     const worker = await Worker.create({
+      ...WORKER_TUNING,
       connection,
       namespace: target.namespace,
       taskQueue: TASK_QUEUE,
@@ -119,10 +121,6 @@ export async function startWorker(env: Environment, log: Logger): Promise<Runnin
         failureConverterPath: keyring.current && FAILURE_CONVERTER,
       },
       interceptors: { activity: [attemptInterceptor, observeActivities(telemetry)] },
-      maxHeartbeatThrottleInterval: HEARTBEAT_EVERY_MS,
-      // How long the claims that a killed worker had cached wait for it before another takes them.
-      stickyQueueScheduleToStartTimeout: '3 seconds',
-      maxCachedWorkflows: 300,
       shutdownGraceTime: graceMs,
       shutdownForceTime: graceMs + 10_000,
     });

@@ -5,12 +5,22 @@ import type { Logger } from 'pino';
 export type Queryable = Pick<pg.Pool, 'query'>;
 
 const CONNECT_TIMEOUT_MS = 5000;
+/** For the application's own tables: a connection that dies without a word must not hold whatever waits for it. */
+export const QUERY_TIMEOUT_MS = 30_000;
+/** A process that freezes or vanishes inside a transaction must not keep a claim's lock. */
+const BEGIN = `BEGIN; SET LOCAL idle_in_transaction_session_timeout = '12s'`;
 
-export function openPool(url: string, log: Logger, size = 10): pg.Pool {
+/** For a statement that may read a whole table. */
+export function lengthy(text: string): { text: string; query_timeout: number } {
+  return { text, query_timeout: 3_600_000 };
+}
+
+export function openPool(url: string, log: Logger, size = 10, queryTimeoutMs?: number): pg.Pool {
   const pool = new pg.Pool({
     connectionString: url,
     max: size,
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    query_timeout: queryTimeoutMs,
     keepAlive: true,
     application_name: 'claimflow',
   });
@@ -26,7 +36,7 @@ export function openPool(url: string, log: Logger, size = 10): pg.Pool {
 export async function inTransaction<Result>(pool: pg.Pool, work: (db: Queryable) => Promise<Result>): Promise<Result> {
   const client = await pool.connect();
   try {
-    await client.query('BEGIN');
+    await client.query(BEGIN);
     const result = await work(client);
     await client.query('COMMIT');
     client.release();
