@@ -30,7 +30,9 @@ export function upkeepActivities(context: Context, checkpoint: () => Promise<Che
       for (const { plan, round } of await plansAwaitingVotes(pool)) {
         if (round && Date.parse(round.expiresAt) < Date.now()) await signalHarness(temporal, plan.planId);
       }
-      for (const planId of await abandonedPlans(pool)) await carryOut(context, planId);
+      // A plan waits while its mode forbids writing, and the rest of the sweep must not wait with it.
+      const mayWrite = profile.commands.report.mode === 'approved_execute';
+      for (const planId of mayWrite ? await abandonedPlans(pool) : []) await carryOut(context, planId);
       return { startedAt: await databaseTime(pool) };
     },
 

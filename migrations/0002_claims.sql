@@ -10,6 +10,8 @@ CREATE TABLE claims (
   file jsonb NOT NULL,
   -- Counts the changes that were audited, and so names the next one.
   revision integer NOT NULL,
+  -- Counts every save, so that an attempt which was overtaken can tell.
+  saves integer NOT NULL DEFAULT 1,
   next_deadline timestamptz,
   stage_since timestamptz NOT NULL DEFAULT now(),
   -- When the claim was last known to be open in ClaimCenter.
@@ -86,7 +88,6 @@ CREATE TABLE plans (
   FOREIGN KEY (scope, request_id) REFERENCES requests ON DELETE CASCADE
 );
 CREATE INDEX plans_by_request ON plans (scope, request_id);
-CREATE INDEX plans_executing ON plans ((judged #>> '{plan,claimNumber}')) WHERE state = 'executing';
 CREATE INDEX plans_awaiting ON plans (serial) WHERE state = 'awaiting';
 
 -- Evidence files on their way to ClaimCenter.

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
-import type { AuditLog, AuditRow, Evidence } from './evidence.js';
+import { type AuditLog, type AuditRow, type Evidence, lossesWithClaims } from './evidence.js';
 
 export async function readAuditLog(readerUrl: string, checkpointFolder: string): Promise<AuditLog> {
   const checkpoints = readdirSync(checkpointFolder)
@@ -58,5 +58,17 @@ export function* everyWriteAudited({ audit: { rows }, books, arrivals }: Evidenc
   for (const [key, { seq, planId }] of started) {
     if (!decided.has(planId)) yield `the write of row ${seq} passed no policy`;
     if (!completed.has(key) && !failed.has(key)) yield `the write of row ${seq} has no ending`;
+  }
+}
+
+/** The log's story of a claim is the true one: it has each close and each reopening, and no other. */
+export function* logTellsTheTruth(evidence: Evidence): Iterable<string> {
+  const moves = evidence.audit.rows.filter(({ type }) => type === 'claim.transitioned');
+  for (const [loss, { claimNumber, state }] of lossesWithClaims(evidence)) {
+    const stages = moves.filter((row) => row.claimNumber === claimNumber).map(({ data }) => JSON.parse(data));
+    const closes = stages.filter(({ to }) => to === 'closed').length;
+    const reopenings = stages.filter(({ from }) => from === 'closed').length;
+    if (reopenings !== loss.earlierCloses.length || closes !== reopenings + (state === 'closed' ? 1 : 0))
+      yield `${claimNumber} is logged as closed ${closes} times, and as reopened ${reopenings} times`;
   }
 }

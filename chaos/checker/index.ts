@@ -1,4 +1,4 @@
-import { chainWhole, everyWriteAudited } from './audit.js';
+import { chainWhole, everyWriteAudited, logTellsTheTruth } from './audit.js';
 import { everyMessageOnce, noCloseOverABlocker, nothingStuck, oneClaimPerLoss } from './claims.js';
 import type { Evidence, Rule } from './evidence.js';
 import { approvedWherePolicyAsks, paidExactlyOnce, paidUnderAReserve } from './money.js';
@@ -24,6 +24,7 @@ const RULES = {
   'approved where policy asks': approvedWherePolicyAsks,
   'no close over a blocker': noCloseOverABlocker,
   'every write audited': everyWriteAudited,
+  'every close and reopening audited, and no other': logTellsTheTruth,
   'the audit chain whole': chainWhole,
   'the quota held': quotaHeld,
   'nothing stuck': nothingStuck,

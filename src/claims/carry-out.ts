@@ -9,7 +9,7 @@ import { findClaimRecord, lockClaimRecord } from '../store/claims.js';
 import { inTransaction, type Queryable } from '../store/database.js';
 import { endTurnOfPlan, insertLoss, pointLossesTo } from '../store/losses.js';
 import { closePlan, findPlan, type PlanRecord, plansOf } from '../store/plans.js';
-import { assignRequest, findRequest, type RequestRecord } from '../store/requests.js';
+import { assignRequest, findRequest, isOver, type RequestRecord } from '../store/requests.js';
 import { outcomeOf, recordOutcome } from './conclude.js';
 import { type Next, type Progress, refOf } from './progress.js';
 import { recordClaim, storedView } from './record.js';
@@ -100,12 +100,10 @@ async function yieldToSurvivor(context: Context, db: Queryable, duplicate: strin
 /** For a retry or a reset that comes after the plan has run. */
 async function asFinished(context: Context, { record, request }: Job): Promise<Progress> {
   const { plan, proposal, steps } = record;
-  const { state, outcome } = request;
   const [first] = steps;
   const opened = first?.write.kind === 'open-claim' ? first.result?.ids[0] : undefined;
-  const isOver = outcome && (state === 'final' || state === 'void');
   return {
-    next: isOver ? { do: 'answer', outcome } : { do: 'plan', request: refOf(request) },
+    next: isOver(request) ? { do: 'answer', outcome: request.outcome } : { do: 'plan', request: refOf(request) },
     view: plan.claimNumber === undefined ? undefined : await storedView(context, plan.claimNumber),
     opened: opened === undefined ? undefined : await storedView(context, opened),
     survivor: proposal.file?.successor ?? undefined,

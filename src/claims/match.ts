@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Report } from '../contract/report.js';
 import { changeFile } from '../domain/file.js';
 import type { ClaimHeader } from '../domain/ledger.js';
-import { dayOf } from '../domain/loss-day.js';
+import { DAY_MS, dayOf } from '../domain/loss-day.js';
 import { daysApart, type KnownLoss, type Match, matchLoss, policyKey, toDetails } from '../domain/matching.js';
 import { Refusal } from '../domain/refusal.js';
 import { findClaims, readLossDetails } from '../guidewire/claimcenter/index.js';
@@ -41,7 +41,6 @@ const POLL_MS = 50;
 const POLLS = 20;
 /** After this long, a waiting report finishes the plan ahead of it, whose own workflow may be queued or terminated. */
 const STALLED_AFTER_MS = { live: 1500, bulk: 60_000 };
-const DAY_MS = 86_400_000;
 
 type ReportRequest = RequestRecord & { body: Report };
 

@@ -14,32 +14,33 @@ import type { RequestRecord } from '../store/requests.js';
 import { outcomeOf } from './conclude.js';
 import { propose } from './propose.js';
 import { personNames } from './report.js';
-import { claimOf, isHeldTooLong, readWork } from './work.js';
+import { claimOf, isHeldTooLong, type Work } from './work.js';
 
 /** A request is planned anew each time that the claim changes under it, but not for ever. */
 const MOST_ROUNDS = 8;
 
 export interface Round {
+  claimNumber: string;
   request: RequestRecord;
   /** The plans that the request has had so far. */
   plans: PlanRecord[];
-  reading: Reading;
   stored: ClaimRecord | undefined;
+  work: Work;
   nowMs: number;
 }
 
-export async function ruleOn(context: Context, round: Round): Promise<Ruling> {
+export async function ruleOn(context: Context, round: Round, reading: Reading): Promise<Ruling> {
   try {
-    return await applyRules(context, round);
+    return await applyRules(context, round, reading);
   } catch (error) {
     if (error instanceof Refusal) return { answer: error.outcome };
     throw error;
   }
 }
 
-async function applyRules(context: Context, { request, plans, reading, stored, nowMs }: Round): Promise<Ruling> {
-  const { profile, pool } = context;
-  const { ledger, contacts } = reading;
+async function applyRules(context: Context, round: Round, { ledger, contacts }: Reading): Promise<Ruling> {
+  const { profile } = context;
+  const { request, plans, stored, work, nowMs } = round;
   const done = plans.filter(({ state }) => state === 'done');
   const lastDone = done.at(-1);
   if (lastDone && isHeldTooLong(profile, lastDone, ledger)) {
@@ -57,7 +58,6 @@ async function applyRules(context: Context, { request, plans, reading, stored, n
   }
   await requireDocument(context, request);
 
-  const work = await readWork(pool, ledger.claimNumber);
   const claim = { ...claimOf(profile, { ledger, file: stored?.file ?? {} }, work, request), contacts };
   const proposed = propose(request, {
     profile,

@@ -28,7 +28,7 @@ export async function readWork(db: Queryable, claimNumber: string): Promise<Work
   return { unfinished, plans: await plansOf(db, unfinished), reports };
 }
 
-function belongsTo(request: RequestRef): (record: PlanRecord) => boolean {
+export function belongsTo(request: RequestRef): (record: Pick<PlanRecord, 'request'>) => boolean {
   return ({ request: { scope, requestId } }) => scope === request.scope && requestId === request.requestId;
 }
 

@@ -1,18 +1,21 @@
+import type pg from 'pg';
 import type { ClaimFile } from '../domain/file.js';
 import type { Ledger } from '../domain/ledger.js';
 import type { Stage } from '../domain/stage.js';
-import type { Queryable } from './database.js';
+import { inTransaction, lengthy, type Queryable } from './database.js';
 
 export interface ClaimRecord {
   stage: Stage;
   ledger: Ledger;
   file: ClaimFile;
   revision: number;
+  /** How often it had been saved when it was read. */
+  saves?: number;
 }
 
 export async function findClaimRecords(db: Queryable, claimNumbers: string[]): Promise<ClaimRecord[]> {
   const { rows } = await db.query<ClaimRecord>(
-    'SELECT stage, ledger, file, revision FROM claims WHERE claim_number = ANY($1)',
+    'SELECT stage, ledger, file, revision, saves FROM claims WHERE claim_number = ANY($1)',
     [claimNumbers],
   );
   return rows;
@@ -28,6 +31,23 @@ export async function lockClaimRecord(db: Queryable, claimNumber: string): Promi
   return findClaimRecord(db, claimNumber);
 }
 
+/**
+ * A transaction for what was worked out from `seen`. An attempt that Temporal has given up on may still be running,
+ * with a reading that is long out of date. It fails here, since the claim has been saved meanwhile.
+ */
+export function unlessOvertaken<Result>(
+  pool: pg.Pool,
+  claimNumber: string,
+  seen: ClaimRecord | undefined,
+  work: (db: Queryable) => Promise<Result>,
+): Promise<Result> {
+  return inTransaction(pool, async (db) => {
+    const current = await lockClaimRecord(db, claimNumber);
+    if (current?.saves !== seen?.saves) throw new Error(`Claim ${claimNumber} changed while it was being read`);
+    return work(db);
+  });
+}
+
 export async function saveClaimRecord(
   db: Queryable,
   { stage, ledger, file, revision }: ClaimRecord,
@@ -36,7 +56,7 @@ export async function saveClaimRecord(
   await db.query(
     `INSERT INTO claims (claim_number, stage, ledger, file, revision, next_deadline) VALUES ($1, $2, $3, $4, $5, $6)
      ON CONFLICT (claim_number) DO UPDATE
-       SET stage = $2, ledger = $3, file = $4, revision = $5, next_deadline = $6, seen_at = now(),
+       SET stage = $2, ledger = $3, file = $4, revision = $5, next_deadline = $6, seen_at = now(), saves = claims.saves + 1,
            stage_since = CASE WHEN claims.stage = $2 THEN claims.stage_since ELSE now() END`,
     [ledger.claimNumber, stage, ledger, file, revision, nextDeadline],
   );
@@ -74,7 +94,7 @@ export async function claimsOverlooked(
   limit: number,
 ): Promise<string[]> {
   const { rows } = await db.query<{ claim_number: string }>(
-    `SELECT claim_number FROM (
+    lengthy(`SELECT claim_number FROM (
        SELECT claim_number FROM claims WHERE stage <> 'closed' AND seen_at < $1
        UNION
        SELECT claim_number FROM requests JOIN claims USING (claim_number)
@@ -84,7 +104,7 @@ export async function claimsOverlooked(
        WHERE received_at < $1 AND state IN ('open', 'waiting') AND (state = 'open' OR EXISTS (
          SELECT FROM plans WHERE (plans.scope, plans.request_id) = (requests.scope, requests.request_id)
            AND (plans.state = 'executing' OR (plans.state = 'awaiting' AND round->>'state' IS DISTINCT FROM 'awaiting'))))
-     ) overlooked WHERE claim_number > $2 ORDER BY claim_number LIMIT $3`,
+     ) overlooked WHERE claim_number > $2 ORDER BY claim_number LIMIT $3`),
     [sweepStartedAt, after, limit],
   );
   return rows.map((row) => row.claim_number);

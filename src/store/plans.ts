@@ -7,7 +7,7 @@ import type { Mode } from '../profile/profile.js';
 import type { Queryable } from './database.js';
 import type { RequestRef } from './requests.js';
 
-export interface Judged {
+interface Judged {
   plan: Plan;
   proposal: Omit<Proposal, 'writes'>;
   decision: Decision;
@@ -73,10 +73,6 @@ export async function plansOf(db: Queryable, requests: RequestRef[]): Promise<Pl
     requests.map(({ scope }) => scope),
     requests.map(({ requestId }) => requestId),
   ]);
-}
-
-export function plansExecutingOn(db: Queryable, claimNumber: string): Promise<PlanRecord[]> {
-  return plansWhere(db, `state = 'executing' AND judged #>> '{plan,claimNumber}' = $1`, [claimNumber]);
 }
 
 export function plansAwaitingVotes(db: Queryable): Promise<PlanRecord[]> {

@@ -2,7 +2,7 @@ import type { Command } from '../contract/commands.js';
 import type { Lane } from '../contract/names.js';
 import type { Outcome } from '../contract/outcomes.js';
 import type { Report } from '../contract/report.js';
-import type { Queryable } from './database.js';
+import { lengthy, type Queryable } from './database.js';
 
 /** The caller's key: a report id within its source, or a request id within its claim. */
 export interface RequestRef {
@@ -25,6 +25,11 @@ export type RequestRecord = NewRequest & {
   outcome?: Outcome;
   matchReason?: string;
 };
+
+/** True if its outcome will not change. */
+export function isOver(request: RequestRecord): request is RequestRecord & { outcome: Outcome } {
+  return request.outcome !== undefined && (request.state === 'final' || request.state === 'void');
+}
 
 /** As one JSON value, in which a NULL column is an absent field. */
 const RECORD = `jsonb_strip_nulls(jsonb_build_object(
@@ -107,11 +112,11 @@ export async function assignRequest(
  */
 export async function pruneRequests(db: Queryable, retentionMs: number, limit: number): Promise<number> {
   const { rowCount } = await db.query(
-    `DELETE FROM requests WHERE (scope, request_id) IN (
+    lengthy(`DELETE FROM requests WHERE (scope, request_id) IN (
        SELECT scope, request_id FROM requests LEFT JOIN claims USING (claim_number)
        WHERE (state = 'void' AND received_at < $1)
           OR (state = 'final' AND name <> 'report' AND received_at < $1 AND stage = 'closed' AND stage_since < $1)
-       LIMIT $2)`,
+       LIMIT $2)`),
     [new Date(Date.now() - retentionMs), limit],
   );
   return rowCount ?? 0;

@@ -1,0 +1,29 @@
+import type { Lane } from '../contract/names.js';
+import { type Refused, refused } from '../domain/refusal.js';
+import { CloudApi, readClaim } from '../guidewire/claimcenter/index.js';
+import type { Context } from '../harness/context.js';
+import { findClaimRecord, unlessOvertaken } from '../store/claims.js';
+import type { Sighting } from './progress.js';
+import { recordClaim } from './record.js';
+
+export function claimNotFound(claimNumber: string): Refused {
+  return refused(
+    'claim-not-found',
+    `ClaimCenter shows no claim ${claimNumber}. Check the number; if the claim is archived, retrieve it there first.`,
+  );
+}
+
+/** Reads the claim afresh, with no request in hand. */
+export async function refreshClaim(context: Context, claimNumber: string, lane: Lane): Promise<Sighting> {
+  const { pool, profile, transport } = context;
+  const call = { lane, session: claimNumber, correlationId: `cf-read-${claimNumber}` };
+  const api = new CloudApi(transport, call, profile.guidewire.names);
+  const stored = await findClaimRecord(pool, claimNumber);
+  const reading = await readClaim(api, claimNumber, stored?.ledger.claimId);
+  if (reading === undefined) return { missing: claimNotFound(claimNumber) };
+  const change = { claimNumber, ledger: reading.ledger };
+  return {
+    view: await unlessOvertaken(pool, claimNumber, stored, (db) => recordClaim(context, db, change)),
+    fresh: true,
+  };
+}

@@ -1,0 +1,59 @@
+import { expect, it } from 'vitest';
+import { aReport, EVIDENCE, useDesk } from '../../support/desk.js';
+
+// An attempt at an activity can end badly after its workflow has lost interest in it, or long after it was replaced.
+
+const desk = useDesk({ profile: { claimWorkflow: { eventBurst: '1ms' } } });
+const isWaitingForClaimCenter = (claimNumber) => desk.calls(claimNumber).some(({ endedAtMs }) => !endedAtMs);
+const wake = (claimNumber) => desk.handle(claimNumber).signal('claimEvent', { type: 'unheard-of' });
+
+it('a read that fails after it has given way to a command does not fail the claim', async () => {
+  const claimNumber = await desk.open();
+  const { runId } = await desk.handle(claimNumber).describe();
+  desk.sandbox.inject({ effect: 'delay', delayMs: 1500, path: 'batch', times: 1 });
+  desk.sandbox.inject({ effect: 'status', status: 503, retryAfter: 1, path: 'batch', times: 1 });
+  await wake(claimNumber);
+  await expect.poll(() => isWaitingForClaimCenter(claimNumber)).toBe(true);
+
+  // A signal has no caller who would send it again.
+  await desk.handle(claimNumber).signal('late-evidence', { requestId: 'e', actor: 'adjuster', evidence: EVIDENCE });
+  const standing = async () => [
+    (await desk.handle(claimNumber).describe()).status.name,
+    (await desk.outcome(claimNumber, 'e')).status,
+  ];
+  await expect.poll(standing).not.toEqual(['RUNNING', 'unknown']);
+  expect(await standing()).toEqual(['RUNNING', 'attached']);
+  expect(await desk.handle(claimNumber).describe()).toMatchObject({ runId });
+});
+
+it('a reading that arrives after the claim has closed does not reopen it in the log', async () => {
+  const claimNumber = await desk.open();
+  await desk.completeActivities(claimNumber);
+  await desk.send(claimNumber, 'deny-exposure', { reason: 'Not covered.' });
+
+  desk.sandbox.inject({ effect: 'delay', delayMs: 3000, afterCommit: true, path: 'batch', times: 1 });
+  await wake(claimNumber);
+  await expect.poll(() => isWaitingForClaimCenter(claimNumber)).toBe(true);
+  // The attempt goes on, as that of a worker which was frozen would.
+  await desk.handle(claimNumber).terminate();
+  expect(await desk.send(claimNumber, 'settle')).toEqual({ status: 'closed' });
+
+  // A worker that is stopped lets its attempts end first.
+  await desk.stack.startWorker();
+  const stages = (await desk.log({ claimNumber, type: 'claim.transitioned' })).map(({ data }) => data.to);
+  expect(stages).toEqual(['open', 'investigation', 'closed']);
+});
+
+it('a half-opened claim that read_only keeps waiting does not hold up the sweep', async () => {
+  const report = aReport();
+  desk.sandbox.inject({ effect: 'status', status: 503, path: 'composite' });
+  await desk.client.intakeFnol(report, { deadlineMs: 0 });
+  const age = `UPDATE policy_turns SET taken_at = now() - interval '1 hour' WHERE plan_id IS NOT NULL`;
+  await expect.poll(async () => (await desk.stack.database.app.query(age)).rowCount).toBe(1);
+  await desk.stack.temporal.workflow.getHandle(`fnol/portal/${report.reportId}`).terminate();
+  await desk.changeProfile({ mode: 'read_only' });
+  desk.sandbox.clearFaults();
+
+  await desk.stack.temporal.workflow.execute('sweepWorkflow', { workflowId: 'sweep', taskQueue: 'claims' });
+  expect(desk.claimsOn(report.policyNumber)).toEqual([]);
+});
