@@ -1,9 +1,7 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { Refusal } from '../domain/refusal.js';
-import { PACKAGE_ROOT } from '../runtime/paths.js';
+import { MANIFEST } from '../runtime/paths.js';
 import { SetupError } from '../runtime/settings.js';
 import { printable } from './output.js';
 
@@ -38,7 +36,7 @@ Examples:
 Exit codes: 0 done, 1 refused or failed, 2 wrong usage.`;
 
 async function buildProgram(firstArgument = ''): Promise<Command> {
-  const { version } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'));
+  const { version } = MANIFEST;
   const program = new Command('claimflow')
     .description('Drives Guidewire ClaimCenter claims from first notice of loss to close.')
     .version(version)

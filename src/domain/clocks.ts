@@ -3,7 +3,7 @@
 import { DateTime } from 'luxon';
 import type { Duty, Milestones } from './milestones.js';
 
-export interface ClockRule {
+interface ClockRule {
   name: string;
   /** Left out, the rule holds for every line. */
   lines?: string[];

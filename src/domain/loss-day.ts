@@ -8,6 +8,8 @@ export interface PastTime {
   at: string;
 }
 
+export const DAY_MS = 86_400_000;
+
 const FORM = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
 const UTC = /^(Z|[+-]00(:?00)?)$/i;
 

@@ -1,3 +1,4 @@
+import { DAY_MS } from './loss-day.js';
 import { nameKey } from './party.js';
 
 export type Detail = 'lossCause' | 'vin' | 'postalCode' | 'employeeId' | 'claimant';
@@ -25,7 +26,6 @@ export type Match = { reason: string } & (
 
 /** What people type into a field that they cannot fill. */
 const PLACEHOLDERS = ['unknown', 'na', 'none', 'tbd'];
-const DAY_MS = 86_400_000;
 
 export function policyKey(policyNumber: string): string {
   return policyNumber.trim().toLowerCase();

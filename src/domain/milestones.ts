@@ -1,5 +1,5 @@
 export const MILESTONES = ['acknowledged', 'proof-received', 'accepted', 'denied', 'paid'] as const;
-export type Milestone = (typeof MILESTONES)[number];
+type Milestone = (typeof MILESTONES)[number];
 
 /** When each first happened. `notice` is the earliest report of the loss. */
 export type Milestones = Partial<Record<Milestone | 'notice' | 'closed', string>>;

@@ -15,7 +15,7 @@ export class MoneyError extends Error {
   override readonly name = 'MoneyError';
 }
 
-export function decimalsOf(currency: string): number {
+function decimalsOf(currency: string): number {
   if (NO_DECIMALS.has(currency)) return 0;
   return THREE_DECIMALS.has(currency) ? 3 : 2;
 }

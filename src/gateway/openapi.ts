@@ -1,8 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { STATUS_CODES } from 'node:http';
-import { join } from 'node:path';
 import { z } from 'zod';
-import { PACKAGE_ROOT } from '../runtime/paths.js';
+import { MANIFEST } from '../runtime/paths.js';
 import { API_ROUTES, WAIT_S } from './api.js';
 import { PROBLEM_TYPE, problemSchema } from './problem.js';
 import type { Route } from './routes/route.js';
@@ -68,9 +66,9 @@ const WEBHOOK = {
   tags: ['Events'],
   parameters: Object.entries({
     'x-gw-event-id': "The event's id.",
-    'x-gw-timestamp': 'Unix seconds.',
-    'x-gw-signature': '`v1=` and the hex HMAC-SHA256 of `<timestamp>.<raw body>`.',
-  }).map(([name, description]) => ({ name, in: 'header', required: true, description, schema: STRING })),
+    'x-gw-timestamp': 'Unix seconds. Required if the profile asks for a signature, as it does by default.',
+    'x-gw-signature': '`v1=` and the hex HMAC-SHA256 of `<timestamp>.<raw body>`. Required with the timestamp.',
+  }).map(([name, description]) => ({ name, in: 'header', description, schema: STRING })),
   requestBody: {
     required: true,
     content: jsonContent(
@@ -146,7 +144,7 @@ export function describeApi({ withMetrics }: { withMetrics: boolean }): Json {
     paths['/metrics'] = { get: openOperation('metrics', 'Prometheus metrics.', { 'text/plain': { schema: STRING } }) };
   }
 
-  const { version, description, license } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'));
+  const { version, description, license } = MANIFEST;
   const problemContent = { [PROBLEM_TYPE]: { schema: { $ref: '#/components/schemas/problem' } } };
   return {
     openapi: '3.1.0',

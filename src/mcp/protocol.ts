@@ -1,11 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { type CallToolResult, McpServer, type Tool } from '@modelcontextprotocol/server';
-import { PACKAGE_ROOT } from '../runtime/paths.js';
+import { MANIFEST } from '../runtime/paths.js';
 
 export const IDENTITY: { name: string; version: string } = {
   name: 'claimflow',
-  version: JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')).version,
+  version: MANIFEST.version,
 };
 
 const INSTRUCTIONS =

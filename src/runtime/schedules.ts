@@ -1,11 +1,11 @@
 import { type Client, ScheduleAlreadyRunning, ScheduleOverlapPolicy } from '@temporalio/client';
 import { TASK_QUEUE, WORKFLOWS } from '../contract/names.js';
+import { DAY_MS } from '../domain/loss-day.js';
 import type { Profile } from '../profile/profile.js';
 import { registerSearchAttributes } from './search-attributes.js';
 import { type Environment, SetupError } from './settings.js';
 import { temporalClient, temporalTarget } from './temporal.js';
 
-const DAY_MS = 24 * 3600 * 1000;
 const MIN_CATCHUP_MS = 10_000;
 const TIMEOUT_MS = 60_000;
 

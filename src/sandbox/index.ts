@@ -17,7 +17,6 @@ import { WebhookSender, type WebhookTarget, webhookSchema } from './webhooks.js'
 
 export type { BookedClaim, Books } from './books/export.js';
 export type { Fault } from './faults.js';
-export type { Arrival } from './http/arrivals.js';
 export type { SandboxSettings } from './settings.js';
 
 export interface SandboxOptions {

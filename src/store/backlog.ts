@@ -1,5 +1,4 @@
 import type { Queryable } from './database.js';
-import { withTimeout } from './queue.js';
 
 export type BacklogKind = 'approvals' | 'requests' | 'inbox' | 'outbox' | 'deadInbox' | 'deadOutbox';
 
@@ -27,16 +26,16 @@ export async function readBacklogs(db: Queryable): Promise<Backlog[]> {
     ([kind, rows]) => `SELECT '${kind}' AS kind, count(*)::int AS count,
       coalesce(date_part('epoch', now() - min(since)), 0) AS "oldestAgeSeconds" FROM (SELECT ${rows}) AS _ (since)`,
   );
-  return (await db.query<Backlog>(withTimeout(counts.join(' UNION ALL ')))).rows;
+  return (await db.query<Backlog>(counts.join(' UNION ALL '))).rows;
 }
 
 /** As the limiter counts: a call is in every window from its admission until a window's length after its end. */
 export async function readQuotaUse(db: Queryable): Promise<QuotaUse> {
   const inLast = (spanMs: number) => `(SELECT count(*)::int FROM quota_calls WHERE ended_ms > ms - ${spanMs}) + leases`;
   const { rows } = await db.query(
-    withTimeout(`SELECT ${inLast(1000)} AS "perSecond", ${inLast(60_000)} AS "perMinute",
+    `SELECT ${inLast(1000)} AS "perSecond", ${inLast(60_000)} AS "perMinute",
        ${inLast(3_600_000)} AS "perHour", leases AS concurrent
-     FROM quota_now_ms() AS ms, LATERAL (SELECT count(*)::int AS leases FROM quota_leases WHERE expires_ms > ms) AS _`),
+     FROM quota_now_ms() AS ms, LATERAL (SELECT count(*)::int AS leases FROM quota_leases WHERE expires_ms > ms) AS _`,
   );
   return rows[0];
 }

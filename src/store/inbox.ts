@@ -1,6 +1,6 @@
 import type { Queryable } from './database.js';
 import type { Routed } from './outbox.js';
-import { type Leased, type Result, recordResult, takeDue, withTimeout } from './queue.js';
+import { type Leased, type Result, recordResult, takeDue } from './queue.js';
 
 /** A webhook as it arrived: its body, and those headers that are part of the event. */
 export interface Webhook {
@@ -77,7 +77,7 @@ export async function storeNew(db: Queryable, arrivals: Arrival[]): Promise<bool
   });
   const columns = (rows[0] ?? []).map((_, column) => rows.map((row) => row[column] ?? null));
   const bodies = Buffer.concat(arrivals.map((arrival) => arrival.body));
-  const stored = await db.query<{ index: number }>(withTimeout(STORE), [...columns, bodies]);
+  const stored = await db.query<{ index: number }>(STORE, [...columns, bodies]);
   const fresh = new Set(stored.rows.map((row) => row.index));
   return arrivals.map((_, index) => fresh.has(index));
 }

@@ -20,11 +20,6 @@ export interface Result {
   usedTry?: boolean;
 }
 
-/** Others wait in line behind these statements, so a connection that dies without a word must not hold them. */
-export function withTimeout(text: string): { text: string; query_timeout: number } {
-  return { text, query_timeout: 10_000 };
-}
-
 const REMEMBER_DAYS = 30;
 const PRUNE_BATCH_ROWS = 10_000;
 const MOST_PRUNE_BATCHES = 1000;
@@ -37,11 +32,11 @@ export async function takeDue<Row extends Leased>(
   leaseMs: number,
 ): Promise<Row[]> {
   const { rows } = await db.query<Row>(
-    withTimeout(`UPDATE ${from.table} SET lease = lease + 1, due_at = now() + $3 * interval '1 millisecond'
+    `UPDATE ${from.table} SET lease = lease + 1, due_at = now() + $3 * interval '1 millisecond'
      WHERE id = ANY (ARRAY(
        SELECT id FROM ${from.table} WHERE ${from.where} AND due_at <= now()
        ORDER BY due_at LIMIT $2 FOR UPDATE SKIP LOCKED))
-     RETURNING id, lease, tries, ${from.columns}`),
+     RETURNING id, lease, tries, ${from.columns}`,
     [from.lane, limit, leaseMs],
   );
   return rows;

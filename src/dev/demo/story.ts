@@ -3,14 +3,13 @@ import { createCheckpointer, verifyLog } from '../../audit/index.js';
 import type { CommandInput } from '../../contract/commands.js';
 import type { CommandName } from '../../contract/names.js';
 import type { CommandOutcome } from '../../contract/outcomes.js';
+import { DAY_MS } from '../../domain/loss-day.js';
 import { requiredSettings } from '../../runtime/settings.js';
 import type { BookedClaim } from '../../sandbox/index.js';
 import { openPool } from '../../store/database.js';
 import type { Services } from '../services.js';
 import { Desk } from './desk.js';
 import { type Narrator, StepFailed } from './narrator.js';
-
-const DAY_MS = 24 * 3600 * 1000;
 
 interface Scene {
   stack: Services;

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { identifier, text } from '../../contract/fields.js';
+import { DAY_MS } from '../../domain/loss-day.js';
 import { Refusal } from '../../domain/refusal.js';
 import type { Account, Job, Policy } from '../../guidewire/policycenter/index.js';
 import type { Profile } from '../../profile/profile.js';
 import { type Tool, type ToolCall, tool } from './tool.js';
 
 const HOUR_MS = 3_600_000;
-const DAY_MS = 24 * HOUR_MS;
 /** Each submission costs a call for its insured, and an answer must fit a model's context. */
 const MOST_SUBMISSIONS = 20;
 const MOST_CANDIDATES = 25;

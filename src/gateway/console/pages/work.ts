@@ -1,4 +1,5 @@
 import { html } from 'hono/html';
+import { DAY_MS } from '../../../domain/loss-day.js';
 import { type Letter, listLetters } from '../../../store/letters.js';
 import { type ListedClaim, readWorkList } from '../../../store/work-list.js';
 import { fromPostgres } from '../../problem.js';
@@ -8,7 +9,6 @@ import { type ConsoleRoute, type ConsoleServices, PATHS, type Visit } from '../r
 
 const MOST_LISTED = 50;
 const NEAR_DAYS = 7;
-const DAY_MS = 24 * 3600 * 1000;
 
 function list(title: string, total: number | string, items: Html[], whenEmpty: string, next: Content): Html {
   const more = total !== items.length && `These are the first ${items.length}. `;
