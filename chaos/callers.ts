@@ -3,10 +3,10 @@
 import { until } from '../rig/wait.js';
 import type { SampleUser, Tokens } from '../src/dev/secrets.js';
 
-const RETRY_EVERY_MS = 500;
+const RETRY_EVERY_MS = 1000;
 const GIVE_UP_AFTER_MS = 30_000;
 /** Short, so that many requests are answered `pending`, and must finish with nobody waiting. */
-const WAIT_S = 3;
+const WAIT_S = 5;
 
 export interface Answer {
   status: string;

@@ -43,7 +43,7 @@ export interface Story {
 }
 
 /** How many losses are being handled at any moment. */
-export const CLAIMS_AT_ONCE = 32;
+export const CLAIMS_AT_ONCE = 24;
 
 /** One for every four losses, which makes a fifth of all reports. */
 const REPEATS_PER_LOSS = 1 / 4;

@@ -3,23 +3,27 @@
 import { condition, defineQuery, defineUpdate, log, setDefaultSignalHandler, setHandler } from '@temporalio/workflow';
 import { CLAIM_MESSAGES, COMMAND_NAMES, INTERNAL_SIGNALS } from '../src/contract/names.js';
 import { toHint } from '../src/domain/hints.js';
+import type { Job } from './claim-inbox.js';
 import type { ClaimState } from './claim-state.js';
 import { bounded, textField } from './messages.js';
 
 export function listen(claim: ClaimState): void {
   const status = () => claim.missing ?? claim.view?.status ?? { status: 'pending' };
+  const post = (job: Job) => claim.inbox.post(job, Date.now());
   for (const command of COMMAND_NAMES) {
-    setHandler(defineUpdate<unknown, [unknown]>(command), (body) => claim.ask({ command, body: bounded(body) }));
+    setHandler(defineUpdate<unknown, [unknown]>(command), (body) =>
+      claim.inbox.ask({ command, body: bounded(body) }, Date.now()),
+    );
   }
   // One handler for all: signals that come with the start would otherwise be delivered name by name, out of order.
   setDefaultSignalHandler((name, message) => {
     const command = COMMAND_NAMES.find((each) => each === name);
-    if (command) claim.post({ command, body: bounded(message) });
+    if (command) post({ command, body: bounded(message) });
     else if (name === CLAIM_MESSAGES.claimEvent) claim.hear(toHint(message));
     else if (name === CLAIM_MESSAGES.paymentStatusChanged)
       claim.hear(toHint({ type: 'claim.payment.status.changed', data: message }));
     else if (name === INTERNAL_SIGNALS.resume)
-      claim.post({ request: bounded(Object(message).request), replyTo: textField(message, 'replyTo') });
+      post({ request: bounded(Object(message).request), replyTo: textField(message, 'replyTo') });
     else log.warn('Ignored a signal that a claim does not take', { signal: name.slice(0, 100) });
   });
 

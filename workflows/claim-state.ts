@@ -1,11 +1,8 @@
 import type { ClaimView, RequestRef, Sighting } from '../activities/types.js';
-import type { CommandName } from '../src/contract/names.js';
 import type { Outcome } from '../src/contract/outcomes.js';
 import { type Hint, isEcho } from '../src/domain/hints.js';
 import type { Refused } from '../src/domain/refusal.js';
-
-/** Something in the inbox: a command from outside, or a stored request that can go on. */
-export type Job = { command: CommandName; body: unknown } | { request: unknown; replyTo?: string };
+import { Inbox, type Job } from './claim-inbox.js';
 
 /** What one run hands to the next. Times are absolute, since timers do not carry over. */
 export interface Carried {
@@ -39,63 +36,39 @@ export function carriedFrom(view: ClaimView): Carried {
 /** What a claim's workflow knows and has yet to do. It calls nothing, so none of it can wait or fail. */
 export class ClaimState {
   readonly carried: Carried;
+  readonly inbox: Inbox;
   missing: Refused | undefined;
   /** Callers wait for the claim's status, so reading it is no background work. */
   statusWanted = false;
   private hints: Hint[] = [];
-  private readonly waiting = new Map<Job, (outcome: Outcome) => void>();
 
   constructor(carried: Carried | undefined, nowMs: number) {
     this.carried = carried?.version === 1 ? carried : { version: 1, inbox: [], outcomes: [], readAtMs: nowMs };
+    this.inbox = new Inbox(this.carried.inbox);
   }
 
   get view(): ClaimView | undefined {
     return this.carried.view;
   }
 
-  get hasMail(): boolean {
-    return this.carried.inbox.length > 0;
-  }
-
-  get hasCallers(): boolean {
-    return this.waiting.size > 0;
-  }
-
   get hasHints(): boolean {
     return this.hints.length > 0;
-  }
-
-  post(job: Job): void {
-    this.carried.inbox.push(job);
-  }
-
-  /** Posts the job, and resolves once it has been worked off. */
-  ask(job: Job): Promise<Outcome> {
-    this.post(job);
-    return new Promise((resolve) => this.waiting.set(job, resolve));
   }
 
   /** Requests that can go on come first: they were accepted before anything that is in the inbox. */
   takeJob(): Job | undefined {
     const request: RequestRef | undefined = this.view?.due.shift();
-    return request ? { request } : this.carried.inbox.shift();
+    return request ? { request } : this.inbox.take();
   }
 
   answer(job: Job, requestId: string | undefined, outcome: Outcome): void {
-    this.waiting.get(job)?.(outcome);
-    this.waiting.delete(job);
+    this.inbox.answer(job, outcome);
     if (requestId === undefined) return;
     // A message that was turned away must not hide what became of the request whose id it bore.
     const turnedAway = outcome.status === 'refused' && ['request-conflict', 'invalid-input'].includes(outcome.code);
     if (turnedAway && this.outcomeOf(requestId).status !== 'unknown') return;
     const others = this.carried.outcomes.filter(([id]) => id !== requestId);
     this.carried.outcomes = [...others.slice(1 - MOST_OUTCOMES), [requestId, outcome]];
-  }
-
-  /** Their jobs stay in the inbox, for the next run. */
-  answerAllPending(): void {
-    for (const resolve of this.waiting.values()) resolve({ status: 'pending' });
-    this.waiting.clear();
   }
 
   outcomeOf(requestId: unknown): Outcome | { status: 'unknown' } {
@@ -164,7 +137,7 @@ export class ClaimState {
 
   isOver(nowMs: number): boolean {
     const { readAtMs, reconcile, completeAtMs } = this.carried;
-    if (readAtMs !== undefined || this.hasHints || this.hasMail) return false;
+    if (readAtMs !== undefined || this.hasHints || this.inbox.hasMail) return false;
     if (this.missing !== undefined) return true;
     return reconcile === undefined && this.view?.alertAtMs === undefined && nowMs >= (completeAtMs ?? NEVER);
   }

@@ -14,9 +14,10 @@ import type { Outcome } from '../src/contract/outcomes.js';
 import type { Refused } from '../src/domain/refusal.js';
 import { activity } from './activities.js';
 import { describeClaim } from './claim-details.js';
+import type { Job } from './claim-inbox.js';
 import { listen } from './claim-messages.js';
 import { updateAttributes } from './claim-search.js';
-import { type ClaimInput, ClaimState, type Job } from './claim-state.js';
+import { type ClaimInput, ClaimState } from './claim-state.js';
 import { handOver, startClaim } from './hand-over.js';
 import { textField } from './messages.js';
 import { requireOwnId } from './own-id.js';
@@ -40,7 +41,7 @@ export async function claimWorkflow(input: ClaimInput): Promise<Refused | { stat
     claim.reconcileIfDue(Date.now());
 
     if (shouldContinueAsNew(claim)) {
-      claim.answerAllPending();
+      claim.inbox.answerAllPending();
       if (allHandlersFinished()) return continueAsNew<typeof claimWorkflow>({ claimNumber, carried: claim.carried });
       await letHandlersReturn(claim);
       continue;
@@ -126,7 +127,7 @@ async function readClaimCenter(claimNumber: string, claim: ClaimState): Promise<
     .finally(() => {
       ended = true;
     });
-  await condition(() => ended || claim.hasMail || (claim.statusWanted && lane === 'bulk'));
+  await condition(() => ended || claim.inbox.hasMail || (claim.statusWanted && lane === 'bulk'));
   if (!ended) scope.cancel();
   claim.learn(await reading, Date.now());
   claim.statusWanted &&= claim.view === undefined;
@@ -135,14 +136,14 @@ async function readClaimCenter(claimNumber: string, claim: ClaimState): Promise<
 async function waitForNews(claim: ClaimState): Promise<void> {
   const { alarm } = claim;
   // Once a read is set, further events change nothing, and its timer need not be set again for each.
-  const news = () => claim.hasMail || (claim.hasHints && claim.carried.readAtMs === undefined);
+  const news = () => claim.inbox.hasMail || (claim.hasHints && claim.carried.readAtMs === undefined);
   if (alarm) await condition(news, Math.max(1, alarm.atMs - Date.now()), { summary: alarm.summary });
   else await condition(news);
 }
 
 /** An update that has its answer needs a moment to return it, and a new one may arrive meanwhile. */
 async function letHandlersReturn(claim: ClaimState): Promise<void> {
-  await condition(() => allHandlersFinished() || claim.hasCallers);
+  await condition(() => allHandlersFinished() || claim.inbox.hasCallers);
 }
 
 /** At a quiet moment if there is one soon; else with the inbox carried over, whose callers are told to ask again. */
@@ -151,6 +152,6 @@ function shouldContinueAsNew(claim: ClaimState): boolean {
   const { historyLength, continueAsNewSuggested } = workflowInfo();
   const limit = claim.view.timing.continueAfterEvents;
   if (historyLength < limit && !continueAsNewSuggested) return false;
-  if (!claim.hasMail) return true;
+  if (!claim.inbox.hasMail) return true;
   return continueAsNewSuggested && JSON.stringify(claim.carried).length < MOST_CARRIED_CHARACTERS;
 }

@@ -32,13 +32,19 @@ export const AGAIN = Symbol('again');
 /** `cause` is the last error, if any try got as far as one. */
 export type Tried<Value> = { done: true; value: Value } | { done: false; cause: unknown };
 
+const RESOURCE_EXHAUSTED = 8;
+
+function codeOf(error: unknown): number | undefined {
+  return [error, (error as Error | undefined)?.cause].find(isGrpcServiceError)?.code;
+}
+
 function isPassing(error: unknown): boolean {
   if (error instanceof WorkflowNotFoundError) return true;
   if (error instanceof WorkflowUpdateFailedError) {
     return error.cause instanceof ApplicationFailure && RUN_ENDED.has(error.cause.type ?? '');
   }
-  const rpcError = [error, (error as Error | undefined)?.cause].find(isGrpcServiceError);
-  return rpcError !== undefined && !LASTING_CODES.has(rpcError.code);
+  const code = codeOf(error);
+  return code !== undefined && !LASTING_CODES.has(code);
 }
 
 /** Calls to Temporal that end by a deadline, which the SDK's own do not. */
@@ -66,6 +72,8 @@ export class Link {
       } catch (error) {
         if (!isPassing(error)) throw error;
         cause = error;
+        // The workflow, or Temporal, has too much to do, and each try that it turns away adds to that.
+        if (codeOf(error) === RESOURCE_EXHAUSTED) pauseMs = LONGEST_PAUSE_MS;
       }
       await sleep(Math.max(0, Math.min(pauseMs * (0.5 + Math.random()), untilMs - Date.now())));
     }

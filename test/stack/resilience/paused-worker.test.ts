@@ -1,14 +1,13 @@
 import { fileURLToPath } from 'node:url';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import { expect, it } from 'vitest';
-import { createLog } from '../../../src/runtime/log.js';
 import { temporalClient, temporalTarget } from '../../../src/runtime/temporal.js';
-import { installRuntime } from '../../../src/runtime/temporal-runtime.js';
 import { WORKER_TUNING } from '../../../src/runtime/worker-tuning.js';
+import { shareRuntime } from '../../support/runtime.js';
 import { createTestNamespace } from '../../support/temporal.js';
 
 it('a worker that is paused in the middle of workflow code goes on afterwards', async ({ onTestFinished }) => {
-  installRuntime(createLog({ LOG_LEVEL: 'error' }));
+  onTestFinished(shareRuntime());
   const target = temporalTarget(await createTestNamespace());
   const temporal = temporalClient(target);
   const connection = await NativeConnection.connect({ address: target.connectionOptions.address });

@@ -1,0 +1,32 @@
+import { expect, it } from 'vitest';
+import { Inbox } from '../../../workflows/claim-inbox.js';
+
+const job = (requestId, more = {}) => ({ command: 'settle', body: { requestId, ...more } });
+const answerNow = (asked) => Promise.race([asked, Promise.resolve('still waiting')]);
+
+it('keeps the first and the last copy of a command, and answers the callers of the others with the last', async () => {
+  const jobs = [];
+  const inbox = new Inbox(jobs);
+  inbox.post(job('a'), 0);
+  const middle = inbox.ask(job('a', { correlationId: '2' }), 0);
+  for (const each of [job('b'), job('a', { draft: true }), job('a', { correlationId: '3' })]) inbox.post(each, 0);
+  expect(jobs).toEqual([job('a'), job('b'), job('a', { draft: true }), job('a', { correlationId: '3' })]);
+  inbox.answer(jobs[3], { status: 'closed' });
+  expect(await middle).toEqual({ status: 'closed' });
+});
+
+it('in a crowd, tells `pending` to those who have asked again or waited long, and to nobody else', async () => {
+  const inbox = new Inbox([]);
+  const asked = [
+    ['old', 0],
+    ['again', 29_000],
+    ['patient', 29_000],
+    ['again', 30_900],
+  ].map(([id, atMs]) => inbox.ask(job(id), atMs));
+  asked.push(inbox.ask(job('fifth'), 31_000));
+  expect(await answerNow(asked[0])).toBe('still waiting');
+
+  inbox.post(job('again'), 31_000);
+  const [pending, waiting] = [{ status: 'pending' }, 'still waiting'];
+  expect(await Promise.all(asked.map(answerNow))).toEqual([pending, pending, waiting, waiting, waiting]);
+});
