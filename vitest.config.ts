@@ -33,7 +33,11 @@ export default defineConfig({
       project('unit', []),
       project('db', [POSTGRES]),
       project('stack', [POSTGRES, TEMPORAL], { exclude: NEED_OWN_PROCESS }),
-      project('isolated', [POSTGRES, TEMPORAL], { include: NEED_OWN_PROCESS, isolate: true }),
+      project('isolated', [POSTGRES, TEMPORAL], {
+        include: NEED_OWN_PROCESS,
+        isolate: true,
+        provide: { ownProcess: true },
+      }),
     ],
   },
 });

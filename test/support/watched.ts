@@ -2,6 +2,7 @@ import { createHmac } from 'node:crypto';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { freePort } from '../../src/dev/ports.js';
 import { type Desk, deskAt } from './desk.js';
+import { requireOwnProcess } from './own-process.js';
 import { dsnOf, type Receiver, startReceiver } from './receivers.js';
 import { type StackOptions, startStack } from './stack.js';
 
@@ -15,6 +16,7 @@ export interface WatchedDesk extends Desk {
 
 /** A desk whose stack has all its telemetry on. */
 export function useWatchedDesk(options: StackOptions = {}): WatchedDesk {
+  requireOwnProcess('A watched desk');
   const desk = {} as WatchedDesk;
   beforeAll(async () => {
     const [collector, sentry, port] = await Promise.all([startReceiver(), startReceiver(), freePort()]);

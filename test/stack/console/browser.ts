@@ -4,6 +4,7 @@ import { delimiter, join } from 'node:path';
 import axe from 'axe-core';
 import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
+import { requireOwnProcess } from '../../support/own-process.js';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 const ON_MACOS = ['Chromium', 'Google Chrome'].map((name) => `/Applications/${name}.app/Contents/MacOS/${name}`);
@@ -40,6 +41,7 @@ async function launchChromium(scratch: string): Promise<Browser> {
 
 /** One browser for a file. Each window that it opens has cookies of its own, and fails its test if it breaks the CSP. */
 export function useBrowser(): (options?: BrowserContextOptions) => Promise<Page> {
+  requireOwnProcess('The browser');
   let browser: Browser;
   let scratch: string;
   beforeAll(async () => {
