@@ -76,7 +76,7 @@ export async function composeUp({ services, configs }: ComposeFile, folder: stri
       port: portOf('postgres:5432'),
       durable: false,
     });
-    onTestFinished(stop);
+    onTestFinished(() => stop());
     const scripts = [
       ...mounts(service).flatMap(([target, path]) =>
         path.endsWith('.sql') ? [[target, readFileSync(path, 'utf8')]] : [],
