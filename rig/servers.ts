@@ -26,7 +26,7 @@ async function crashable<Started extends ServerProcess>(
   teardown.add(() => server.stop());
   return {
     first: server,
-    crash: () => server.stop(signal),
+    crash: () => server.end(signal),
     async restart() {
       server = await start();
     },

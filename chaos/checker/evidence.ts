@@ -25,7 +25,7 @@ export interface NotedPayment {
   cents: number;
   payee: string;
   acceptedAtMs?: number;
-  /** A supplement needs a supervisor, whatever its amount. */
+  /** A supplement, or a replacement on a closed claim, needs a supervisor whatever its amount. */
   supplement?: boolean;
   /** A supervisor, or ClaimCenter's approver, said no. */
   turnedDown?: boolean;

@@ -65,7 +65,7 @@ export function* approvedWherePolicyAsks(evidence: Evidence): Iterable<string> {
   for (const [loss, claim] of lossesWithClaims(evidence)) {
     for (const check of claim.checks) {
       const isSupplement = loss.payments.some(
-        ({ invoice, supplement }) => supplement && invoice === check.invoiceNumber,
+        ({ invoice, supplement, replaced }) => supplement && invoice === check.invoiceNumber && replaced !== check.id,
       );
       const needed = Math.max(votersNeeded(claim, check), isSupplement ? 1 : 0);
       if (needed === 0) continue;

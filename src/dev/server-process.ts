@@ -22,8 +22,9 @@ export interface Supervision {
 
 export interface ServerProcess {
   pid: number;
-  /** By default with the signal that asks for an orderly end. */
-  stop(signal?: NodeJS.Signals): Promise<void>;
+  stop(): Promise<void>;
+  /** Ends it with this signal, instead of the one that asks for an orderly end. */
+  end(signal: NodeJS.Signals): Promise<void>;
 }
 
 interface ServerCommand {
@@ -68,7 +69,8 @@ export async function startServerProcess(command: ServerCommand, supervision: Su
     running.delete(interrupt);
   });
 
-  async function stop(signal: NodeJS.Signals = STOP_SIGNAL): Promise<void> {
+  const stop = () => end(STOP_SIGNAL);
+  async function end(signal: NodeJS.Signals): Promise<void> {
     stopping = true;
     child.kill(signal);
     const force = setTimeout(() => child.kill('SIGKILL'), STOP_TIMEOUT_MS);
@@ -89,7 +91,7 @@ export async function startServerProcess(command: ServerCommand, supervision: Su
   void ended.then(() => {
     if (!stopping) supervision.onDeath?.(new SetupError(`${command.name} ${ending}. Its log is ${command.logFile}.`));
   });
-  return { pid: child.pid as number, stop };
+  return { pid: child.pid as number, stop, end };
 }
 
 function succeeds(attempt: Promise<unknown>): Promise<boolean> {
