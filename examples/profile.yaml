@@ -65,8 +65,8 @@ roles:
 
 # The strictest matching rule wins, and a write that no rule matches is denied. Try them: claimflow policy explain
 policy:
-  # This list replaces the built-in one. A payment flagged repeated-invoice or possible-duplicate always needs a
-  # supervisor, whatever stands here.
+  # This list replaces the built-in one. A payment flagged repeated-invoice, possible-duplicate or supplement always
+  # needs a supervisor, whatever stands here.
   rules:
     - name: allow-by-default
       then: allow
