@@ -5,12 +5,12 @@ import { sweepPage } from '../src/claims/sweep.js';
 import { pruneEvents } from '../src/events/index.js';
 import type { Context } from '../src/harness/context.js';
 import { SYSTEM_ACTOR } from '../src/harness/trail.js';
-import { claimsOverlooked, databaseTime } from '../src/store/claims.js';
 import { inTransaction } from '../src/store/database.js';
 import { pruneDocuments } from '../src/store/documents.js';
 import { abandonedPlans } from '../src/store/losses.js';
 import { plansAwaitingVotes } from '../src/store/plans.js';
 import { pruneRequests } from '../src/store/requests.js';
+import { claimsOverlooked, databaseTime } from '../src/store/sweep.js';
 import { deliveryId } from './attempt.js';
 import { signalHarness, wakeClaim } from './signals.js';
 

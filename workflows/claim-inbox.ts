@@ -1,5 +1,6 @@
-import type { CommandName } from '../src/contract/names.js';
+import { type CommandName, MOST_WAITING_UPDATES, TRACEPARENT } from '../src/contract/names.js';
 import type { Outcome } from '../src/contract/outcomes.js';
+import { textField } from './messages.js';
 
 /** Something in the inbox: a command from outside, or a stored request that can go on. */
 export type Job = { command: CommandName; body: unknown } | { request: unknown; replyTo?: string };
@@ -10,8 +11,6 @@ interface Caller {
   answer(outcome: Outcome): void;
 }
 
-/** Temporal takes ten updates at once for a workflow, and turning one away can cost the claim the task in hand. */
-const CROWD = 5;
 /** Temporal keeps the update of a caller who has hung up. These waits tell such a one from a caller who is still there. */
 const GONE_AFTER_MS = { askedAgain: 1000, otherwise: 30_000 };
 
@@ -34,7 +33,7 @@ export class Inbox {
   post(job: Job, nowMs: number): void {
     const isGone = (caller: Caller) =>
       nowMs - caller.sinceMs > GONE_AFTER_MS[this.areCopies(job, caller.job) ? 'askedAgain' : 'otherwise'];
-    if (this.callers.length >= CROWD) this.tell(isGone, { status: 'pending' });
+    if (this.callers.length >= MOST_WAITING_UPDATES) this.tell(isGone, { status: 'pending' });
 
     // Callers ask again for as long as an outage lasts. The first copy keeps its place, and the last stands for the rest.
     const [, repeat] = this.jobs.filter((other) => this.areCopies(job, other));
@@ -53,6 +52,10 @@ export class Inbox {
     return this.jobs.shift();
   }
 
+  putBack(job: Job): void {
+    this.jobs.unshift(job);
+  }
+
   answer(job: Job, outcome: Outcome): void {
     this.tell((caller) => caller.job === job, outcome);
   }
@@ -67,16 +70,23 @@ export class Inbox {
     this.callers = this.callers.filter((caller) => !isMeant(caller));
   }
 
+  /** Messages that could not be read all look alike, and each is refused and audited by itself. */
   private areCopies(one: Job, other: Job): boolean {
-    return this.contentOf(one) === this.contentOf(other);
+    return (
+      textField('body' in one ? one.body : one.request, 'requestId') !== undefined &&
+      this.contentOf(one) === this.contentOf(other)
+    );
   }
 
-  /** Without the ids that trace one delivery. */
   private contentOf(job: Job): string {
-    const untraced = (field: string, value: unknown) =>
-      field === 'correlationId' || field === 'traceparent' ? undefined : value;
     const content = this.contents.get(job) ?? JSON.stringify(job, untraced);
     this.contents.set(job, content);
     return content;
   }
+}
+
+/** Leaves out the ids that trace one delivery. One that might be refused stays, or it could stand for a valid copy. */
+function untraced(field: string, value: unknown): unknown {
+  const form = field === 'traceparent' ? TRACEPARENT : field === 'correlationId' ? /^[!-~]{1,128}$/ : undefined;
+  return typeof value === 'string' && form?.test(value) ? undefined : value;
 }

@@ -1,6 +1,6 @@
 // The claim's doors. A handler only puts its message into the state: one that threw would block or fail the claim.
 
-import { condition, defineQuery, defineUpdate, log, setDefaultSignalHandler, setHandler } from '@temporalio/workflow';
+import { defineQuery, defineUpdate, log, setDefaultSignalHandler, setHandler } from '@temporalio/workflow';
 import { CLAIM_MESSAGES, COMMAND_NAMES, INTERNAL_SIGNALS } from '../src/contract/names.js';
 import { toHint } from '../src/domain/hints.js';
 import type { Job } from './claim-inbox.js';
@@ -31,7 +31,7 @@ export function listen(claim: ClaimState): void {
   setHandler(defineQuery<unknown, [unknown]>(CLAIM_MESSAGES.outcome), (requestId) => claim.outcomeOf(requestId));
   setHandler(defineUpdate<unknown, [unknown?]>(CLAIM_MESSAGES.load), async (options) => {
     claim.statusWanted ||= claim.view === undefined && textField(options, 'lane') !== 'bulk';
-    await condition(() => claim.view !== undefined || claim.missing !== undefined);
+    await claim.untilLoaded();
     return status();
   });
 }

@@ -27,6 +27,8 @@ export interface ClaimInput {
 
 const MOST_OUTCOMES = 100;
 const MOST_HINTS = 200;
+/** With the inbox's callers, fewer than the updates that Temporal takes at once. */
+const MOST_READERS = 4;
 const NEVER = Number.POSITIVE_INFINITY;
 
 export function carriedFrom(view: ClaimView): Carried {
@@ -41,6 +43,7 @@ export class ClaimState {
   /** Callers wait for the claim's status, so reading it is no background work. */
   statusWanted = false;
   private hints: Hint[] = [];
+  private readonly readers: (() => void)[] = [];
 
   constructor(carried: Carried | undefined, nowMs: number) {
     this.carried = carried?.version === 1 ? carried : { version: 1, inbox: [], outcomes: [], readAtMs: nowMs };
@@ -53,6 +56,26 @@ export class ClaimState {
 
   get hasHints(): boolean {
     return this.hints.length > 0;
+  }
+
+  get hasCallers(): boolean {
+    return this.inbox.hasCallers || this.readers.length > 0;
+  }
+
+  /** Resolves once there is a status, or earlier to make room: the reader may have hung up, or will ask again. */
+  async untilLoaded(): Promise<void> {
+    if (this.view || this.missing) return;
+    if (this.readers.length === MOST_READERS) this.readers.shift()?.();
+    await new Promise<void>((resolve) => this.readers.push(resolve));
+  }
+
+  answerAllPending(): void {
+    this.inbox.answerAllPending();
+    this.releaseReaders();
+  }
+
+  private releaseReaders(): void {
+    for (const resolve of this.readers.splice(0)) resolve();
   }
 
   /** Requests that can go on come first: they were accepted before anything that is in the inbox. */
@@ -93,6 +116,7 @@ export class ClaimState {
       carried.readAtMs = undefined;
       this.missing = missing;
     }
+    if (view || missing) this.releaseReaders();
     if (view === undefined) return;
     const { reconcileAfterMs, reconcileTries, completeAfterCloseMs } = view.timing;
     if (view.unsettled.length === 0 || reconcileTries === 0) carried.reconcile = undefined;

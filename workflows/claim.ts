@@ -1,12 +1,10 @@
 import {
   allHandlersFinished,
-  CancellationScope,
   condition,
   continueAsNew,
   getExternalWorkflowHandle,
   isCancellation,
   setCurrentDetails,
-  workflowInfo,
 } from '@temporalio/workflow';
 import type { Next, Progress } from '../activities/types.js';
 import { claimWorkflowId, INTERNAL_SIGNALS } from '../src/contract/names.js';
@@ -14,16 +12,15 @@ import type { Outcome } from '../src/contract/outcomes.js';
 import type { Refused } from '../src/domain/refusal.js';
 import { activity } from './activities.js';
 import { describeClaim } from './claim-details.js';
+import { mustInterrupt, shouldContinueAsNew } from './claim-history.js';
 import type { Job } from './claim-inbox.js';
 import { listen } from './claim-messages.js';
 import { updateAttributes } from './claim-search.js';
 import { type ClaimInput, ClaimState } from './claim-state.js';
+import { givingWay } from './give-way.js';
 import { handOver, startClaim } from './hand-over.js';
 import { textField } from './messages.js';
 import { requireOwnId } from './own-id.js';
-
-/** Half of what a payload may hold. A longer inbox is worked off further before the run continues as new. */
-const MOST_CARRIED_CHARACTERS = 1_000_000;
 
 /**
  * One claim, from its first notice until a while after it closes. It is the claim's only writer: commands are worked
@@ -41,7 +38,7 @@ export async function claimWorkflow(input: ClaimInput): Promise<Refused | { stat
     claim.reconcileIfDue(Date.now());
 
     if (shouldContinueAsNew(claim)) {
-      claim.inbox.answerAllPending();
+      claim.answerAllPending();
       if (allHandlersFinished()) return continueAsNew<typeof claimWorkflow>({ claimNumber, carried: claim.carried });
       await letHandlersReturn(claim);
       continue;
@@ -65,11 +62,9 @@ export async function claimWorkflow(input: ClaimInput): Promise<Refused | { stat
 }
 
 async function workOff(claimNumber: string, claim: ClaimState, job: Job): Promise<void> {
-  const first =
-    'command' in job
-      ? activity(`Plan ${job.command}`).planCommand({ claimNumber, ...job, nowMs: Date.now() })
-      : planRequest(claimNumber, job.request);
-  const outcome = await carryThrough(claimNumber, claim, await first);
+  const outcome = await carryThrough(claimNumber, claim, job);
+  // Postgres has how far it got, so the next run goes on from there.
+  if (outcome === undefined) return claim.inbox.putBack(job);
 
   const isCommand = 'command' in job || textField(job.request, 'scope')?.startsWith('claim/');
   const requestId = isCommand ? textField('command' in job ? job.body : job.request, 'requestId') : undefined;
@@ -84,14 +79,20 @@ async function workOff(claimNumber: string, claim: ClaimState, job: Job): Promis
   }
 }
 
-/** Plan, write, and plan again on what the write left, until the request has an outcome. */
-async function carryThrough(claimNumber: string, claim: ClaimState, first: Progress): Promise<Outcome> {
-  for (let progress = first; ; ) {
+/** Plan, write, and plan again on what the write left, until the request has an outcome or the run must end. */
+async function carryThrough(claimNumber: string, claim: ClaimState, job: Job): Promise<Outcome | undefined> {
+  let step = (): Promise<Progress> =>
+    'command' in job
+      ? activity(`Plan ${job.command}`).planCommand({ claimNumber, ...job, nowMs: Date.now() })
+      : planRequest(claimNumber, job.request);
+  for (;;) {
+    const progress = await givingWay(() => mustInterrupt(claim), step);
+    if (progress === undefined) return undefined;
     claim.learn(progress, Date.now());
     if (progress.opened) await startClaim(progress.opened);
     const { next } = progress;
     if (next.do === 'answer') return next.outcome;
-    progress = await take(claimNumber, next);
+    step = () => take(claimNumber, next);
   }
 }
 
@@ -101,6 +102,10 @@ async function take(claimNumber: string, next: Exclude<Next, { do: 'answer' }>):
       return planRequest(claimNumber, next.request);
     case 'execute':
       return activity('Write to ClaimCenter').executePlan({ planId: next.planId });
+    case 'clear-the-way': {
+      const progress = await activity("Finish another request's write").executePlan({ planId: next.planId });
+      return { ...progress, next: { do: 'plan', request: next.request } };
+    }
     case 'ask':
       return activity('Ask for approval').askForApproval({ planId: next.planId, nowMs: Date.now() });
     case 'hand-over':
@@ -115,21 +120,11 @@ function planRequest(claimNumber: string, request: unknown): Promise<Progress> {
 /** This read may queue long for the quota, so it gives way to a caller, whose own request reads the claim anyway. */
 async function readClaimCenter(claimNumber: string, claim: ClaimState): Promise<void> {
   const lane = claim.statusWanted ? 'live' : 'bulk';
-  const scope = new CancellationScope();
-  let ended = false;
-  const reading = scope
-    .run(() => activity('Read the claim from ClaimCenter').readClaim({ claimNumber, lane }))
-    .catch((error: unknown) => {
-      // An attempt that fails or times out once it has been told to stop is not tried again, and ends as a failure.
-      if (!scope.consideredCancelled) throw error;
-      return {};
-    })
-    .finally(() => {
-      ended = true;
-    });
-  await condition(() => ended || claim.inbox.hasMail || (claim.statusWanted && lane === 'bulk'));
-  if (!ended) scope.cancel();
-  claim.learn(await reading, Date.now());
+  const sighting = await givingWay(
+    () => claim.inbox.hasMail || (claim.statusWanted && lane === 'bulk') || mustInterrupt(claim),
+    () => activity('Read the claim from ClaimCenter').readClaim({ claimNumber, lane }),
+  );
+  claim.learn(sighting ?? {}, Date.now());
   claim.statusWanted &&= claim.view === undefined;
 }
 
@@ -143,15 +138,5 @@ async function waitForNews(claim: ClaimState): Promise<void> {
 
 /** An update that has its answer needs a moment to return it, and a new one may arrive meanwhile. */
 async function letHandlersReturn(claim: ClaimState): Promise<void> {
-  await condition(() => allHandlersFinished() || claim.inbox.hasCallers);
-}
-
-/** At a quiet moment if there is one soon; else with the inbox carried over, whose callers are told to ask again. */
-function shouldContinueAsNew(claim: ClaimState): boolean {
-  if (claim.view === undefined) return false;
-  const { historyLength, continueAsNewSuggested } = workflowInfo();
-  const limit = claim.view.timing.continueAfterEvents;
-  if (historyLength < limit && !continueAsNewSuggested) return false;
-  if (!claim.inbox.hasMail) return true;
-  return continueAsNewSuggested && JSON.stringify(claim.carried).length < MOST_CARRIED_CHARACTERS;
+  await condition(() => allHandlersFinished() || claim.hasCallers);
 }

@@ -14,12 +14,12 @@ import { outcomeOf, recordOutcome } from './conclude.js';
 import { type Next, type Progress, refOf } from './progress.js';
 import { recordClaim, storedView } from './record.js';
 
-interface Job {
+interface PlanInHand {
   record: PlanRecord;
   request: RequestRecord;
 }
 
-async function load({ pool }: Context, planId: string): Promise<Job> {
+async function load({ pool }: Context, planId: string): Promise<PlanInHand> {
   const record = await findPlan(pool, planId);
   const request = record && (await findRequest(pool, record.request));
   if (!record || !request) throw new Error(`Plan ${planId} is not in the database that this worker uses`);
@@ -47,7 +47,7 @@ export async function carryOut(context: Context, planId: string, hurry = false):
 async function enter(
   context: Context,
   db: Queryable,
-  job: Job,
+  job: PlanInHand,
   { steps, ledger }: Executed,
 ): Promise<Progress | undefined> {
   const { request, record } = job;
@@ -82,7 +82,7 @@ async function enter(
 
 async function register(
   db: Queryable,
-  { record, request }: Job,
+  { record, request }: PlanInHand,
   { claimNumber, policyNumber, lossAt }: Ledger,
 ): Promise<void> {
   const { loss, details } = record.proposal;
@@ -98,7 +98,7 @@ async function yieldToSurvivor(context: Context, db: Queryable, duplicate: strin
 }
 
 /** For a retry or a reset that comes after the plan has run. */
-async function asFinished(context: Context, { record, request }: Job): Promise<Progress> {
+async function asFinished(context: Context, { record, request }: PlanInHand): Promise<Progress> {
   const { plan, proposal, steps } = record;
   const [first] = steps;
   const opened = first?.write.kind === 'open-claim' ? first.result?.ids[0] : undefined;

@@ -7,8 +7,7 @@ import { apiFor, type Context } from '../harness/context.js';
 import { supersede } from '../harness/judge.js';
 import { findClaimRecord, keepAsSurvivor, unlessOvertaken } from '../store/claims.js';
 import { closePlan, insertPlan, releasePlan } from '../store/plans.js';
-import { assignRequest, isOver, type RequestRecord } from '../store/requests.js';
-import { carryOut } from './carry-out.js';
+import { assignRequest, isOver, isSameRequest, type RequestRecord } from '../store/requests.js';
 import { recordOutcome, turnedDown } from './conclude.js';
 import { type Next, type Progress, refOf } from './progress.js';
 import { recordClaim, storedView } from './record.js';
@@ -27,15 +26,24 @@ export async function planRound(
   if (isOver(request)) return asItStands({ do: 'answer', outcome: request.outcome });
   if (request.claimNumber !== claimNumber) return asItStands({ do: 'hand-over', request: refOf(request) });
 
-  const { stored, work } = await finishOtherWrites(context, claimNumber, request);
+  // In this order, so that whatever changes the work after the claim was read makes that reading out of date.
+  const stored = await findClaimRecord(pool, claimNumber);
+  const work = await readWork(pool, claimNumber);
+  if (!work.unfinished.some((each) => isSameRequest(each, request))) {
+    throw new Error(`Request ${request.requestId} was finished by another attempt; it will be read again`);
+  }
   const plans = work.plans.filter(belongsTo(request));
+  // A termination or a reset can leave another request's write half made. Nothing is judged until it has landed.
+  const halfMade = work.plans.find((record) => record.state === 'executing' && !plans.includes(record));
+  if (halfMade) return { next: { do: 'clear-the-way', planId: halfMade.plan.planId, request: refOf(request) } };
+
   const round: Round = { claimNumber, request, plans, stored, work, nowMs };
   for (const { state, round: vote, plan } of plans) {
     if (state === 'executing') return { next: { do: 'execute', planId: plan.planId } };
     if (state !== 'awaiting') continue;
     if (vote === undefined || vote.state === 'awaiting') return { next: { do: 'ask', planId: plan.planId } };
     const refusal = turnedDown(vote);
-    if (refusal) return conclude(context, round, refusal);
+    if (refusal) return answerWith(context, round, refusal);
   }
   // Reports and evidence belong to the loss rather than to the claim, so they follow it to the claim's successor.
   if (stored?.file.successor && (request.name === 'report' || request.name === 'late-evidence')) {
@@ -57,28 +65,10 @@ export async function planRound(
   return { next: { do: 'answer', outcome: missing }, missing };
 }
 
-/** A termination or a reset can leave another request's write half made. Nothing is judged until it has landed. */
-async function finishOtherWrites(
-  context: Context,
-  claimNumber: string,
-  request: RequestRecord,
-): Promise<Pick<Round, 'stored' | 'work'>> {
-  // In this order, so that whatever changes the work after the claim was read makes that reading out of date.
-  const stored = await findClaimRecord(context.pool, claimNumber);
-  const work = await readWork(context.pool, claimNumber);
-  if (!work.unfinished.some((each) => belongsTo(request)({ request: each }))) {
-    throw new Error(`Request ${request.requestId} was finished by another attempt; it will be read again`);
-  }
-  const halfMade = work.plans.find((record) => record.state === 'executing' && !belongsTo(request)(record));
-  if (halfMade === undefined) return { stored, work };
-  await carryOut(context, halfMade.plan.planId);
-  return finishOtherWrites(context, claimNumber, request);
-}
-
 async function planOn(context: Context, round: Round, reading: Reading): Promise<Progress> {
   const { claimNumber, stored } = round;
   const ruling = await ruleOn(context, round, reading);
-  if ('answer' in ruling) return conclude(context, round, ruling.answer, reading.ledger);
+  if ('answer' in ruling) return answerWith(context, round, ruling.answer, reading.ledger);
 
   const record = 'new' in ruling ? ruling.new : ruling.approved;
   const mustAsk = 'new' in ruling && record.state === 'awaiting';
@@ -92,7 +82,7 @@ async function planOn(context: Context, round: Round, reading: Reading): Promise
   return { next: { do: mustAsk ? 'ask' : 'execute', planId: record.plan.planId }, view };
 }
 
-async function conclude(context: Context, round: Round, outcome: Outcome, ledger?: Ledger): Promise<Progress> {
+async function answerWith(context: Context, round: Round, outcome: Outcome, ledger?: Ledger): Promise<Progress> {
   const { claimNumber, request, plans, stored } = round;
   // An approved payment waits on while ClaimCenter's approver looks at the reserve that was raised for it.
   const ending = outcome.status === 'pending-approval' ? [] : plans.filter(({ state }) => state === 'awaiting');

@@ -30,7 +30,9 @@ export interface ClaimView {
 export type Next =
   | { do: 'answer'; outcome: Outcome }
   | { do: 'plan' | 'hand-over'; request: RequestRef }
-  | { do: 'execute' | 'ask'; planId: string };
+  | { do: 'execute' | 'ask'; planId: string }
+  /** Execute another request's plan, and then plan this request again. */
+  | { do: 'clear-the-way'; planId: string; request: RequestRef };
 
 /** What an activity learned of the claim. */
 export interface Sighting {

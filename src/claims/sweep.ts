@@ -3,7 +3,8 @@
 import { type ClaimHeader, fingerprint } from '../domain/ledger.js';
 import { CloudApi, LEDGERS_PER_CALL, listOpenClaims, readLedgers } from '../guidewire/claimcenter/index.js';
 import type { Context } from '../harness/context.js';
-import { findClaimRecords, markSeen } from '../store/claims.js';
+import { findClaimRecords } from '../store/claims.js';
+import { markSeen } from '../store/sweep.js';
 
 export interface SweptPage {
   /** Claims that differ from our copy, or that we do not follow yet. */

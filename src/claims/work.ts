@@ -10,7 +10,7 @@ import { type Stage, stageOf } from '../domain/stage.js';
 import type { Profile } from '../profile/profile.js';
 import type { Queryable } from '../store/database.js';
 import { type PlanRecord, plansOf } from '../store/plans.js';
-import { type RequestRecord, type RequestRef, requestsOnClaim } from '../store/requests.js';
+import { isSameRequest, type RequestRecord, type RequestRef, requestsOnClaim } from '../store/requests.js';
 
 const LEFT_LYING_MS = 60_000;
 
@@ -28,8 +28,8 @@ export async function readWork(db: Queryable, claimNumber: string): Promise<Work
   return { unfinished, plans: await plansOf(db, unfinished), reports };
 }
 
-export function belongsTo(request: RequestRef): (record: Pick<PlanRecord, 'request'>) => boolean {
-  return ({ request: { scope, requestId } }) => scope === request.scope && requestId === request.requestId;
+export function belongsTo(request: RequestRef): (record: PlanRecord) => boolean {
+  return (record) => isSameRequest(record.request, request);
 }
 
 /** A write that a gateway holds for approval, and of which ClaimCenter shows nothing yet. */

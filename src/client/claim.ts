@@ -1,16 +1,10 @@
-import { CLAIM_MESSAGES, type CommandName } from '../contract/names.js';
+import { CLAIM_MESSAGES, type CommandName, MOST_WAITING_UPDATES } from '../contract/names.js';
 import type { CommandOutcome } from '../contract/outcomes.js';
 import { claimTarget } from '../contract/starts.js';
 import type { ClaimStatus } from '../contract/status.js';
 import type { Refused } from '../domain/refusal.js';
 import { UnavailableError } from './errors.js';
 import { AGAIN, HAND_OVER_MS, type Link } from './link.js';
-
-/**
- * Temporal takes ten updates at once for a workflow, and turning one away can cost the claim the task that it is
- * working on. A claim takes one command at a time anyway, so each client holds back and leaves room for others.
- */
-const MOST_UPDATES_IN_FLIGHT = 5;
 
 type StatusAnswer = ClaimStatus | Refused | { status: 'pending' };
 
@@ -23,7 +17,8 @@ export async function sendCommand(
   const claim = claimTarget(claimNumber);
   // Each try has a new update id. Temporal would replay an old answer; the claim gives the outcome as it stands now.
   const answered = await link.keepTrying(untilMs, async () => {
-    if (link.updatesInFlight(claim) >= MOST_UPDATES_IN_FLIGHT) return AGAIN;
+    // A claim takes one command at a time anyway, so each client holds back and leaves room for others.
+    if (link.updatesInFlight(claim) >= MOST_WAITING_UPDATES) return AGAIN;
     const outcome = await link.updateWithStart<CommandOutcome>(claim, name, [body]);
     return outcome.status === 'pending' ? AGAIN : outcome;
   });

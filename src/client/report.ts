@@ -18,7 +18,7 @@ function contentDigest({ correlationId, lane, traceparent, actor, draft = false,
 }
 
 /** Resolves with the id of a run that holds this very report. */
-async function handOver(link: Link, workflowId: string, report: Report, untilMs: number): Promise<string> {
+async function startRun(link: Link, workflowId: string, report: Report, untilMs: number): Promise<string> {
   const digest = contentDigest(report);
   let obstacle = 'Temporal did not take the report in time';
 
@@ -53,7 +53,7 @@ async function handOver(link: Link, workflowId: string, report: Report, untilMs:
 
 export async function sendReport(link: Link, report: Report, untilMs: number): Promise<FnolResult> {
   const workflowId = fnolWorkflowId(report.source, report.reportId);
-  const runId = await handOver(link, workflowId, report, Math.max(untilMs, Date.now() + HAND_OVER_MS));
+  const runId = await startRun(link, workflowId, report, Math.max(untilMs, Date.now() + HAND_OVER_MS));
   try {
     const result = await link.keepTrying<FnolResult>(untilMs, () => link.workflows.result(workflowId, runId));
     return result.done ? result.value : { status: 'pending' };

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { MoneyError, toMinor, toMoney } from '../domain/money.js';
 import { STATE_CODE, toStateCode } from '../domain/states.js';
-import { LANES } from './names.js';
+import { LANES, TRACEPARENT } from './names.js';
 
 /** Postgres cannot store a NUL or half a surrogate pair, so neither may get past a door. */
 const UNSTORABLE = /[\0\p{Surrogate}]/u;
@@ -77,7 +77,7 @@ export const envelope = {
   lane: z.enum(LANES).optional().describe('"bulk" if no caller is waiting; it then yields the quota to "live" ones.'),
   traceparent: z
     .string()
-    .regex(/^00-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2}$/, 'must be a W3C traceparent of version 00')
+    .regex(TRACEPARENT, 'must be a W3C traceparent of version 00')
     .optional()
     .describe("The span that this request's traces go under. Over HTTP, send the header of this name instead."),
 };

@@ -64,6 +64,11 @@ export const HARNESS_MESSAGES = {
   status: 'status',
 } as const;
 
+/** Temporal takes ten updates at once for a workflow, and turning one away can cost it the task that it has in hand. */
+export const MOST_WAITING_UPDATES = 5;
+
+export const TRACEPARENT = /^00-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2}$/;
+
 /** A `live` request has a caller waiting on it. A `bulk` one takes only the quota that live ones leave. */
 export const LANES = ['live', 'bulk'] as const;
 export type Lane = (typeof LANES)[number];

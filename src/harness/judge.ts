@@ -10,6 +10,7 @@ import { Refusal, refused } from '../domain/refusal.js';
 import type { Proposal } from '../domain/writes.js';
 import { maySend, rolesOf, votingRolesOf } from '../profile/access.js';
 import type { Mode, Profile } from '../profile/profile.js';
+import { inTransaction } from '../store/database.js';
 import { closePlan, insertPlan, type NewPlan, type PlanRecord } from '../store/plans.js';
 import type { NewRequest, RequestRecord } from '../store/requests.js';
 import type { Context } from './context.js';
@@ -110,8 +111,12 @@ export async function judge(context: Context, matter: Case): Promise<Ruling> {
 
 /** Ends a plan that was approved, but that the claim or the policy has since overtaken. */
 export async function supersede({ audit, pool }: Context, request: RequestRecord, record: PlanRecord): Promise<void> {
-  await audit.append([new PlanTrail(request, record).event('plan.superseded', { planHash: record.plan.planHash })]);
-  await closePlan(pool, record.plan.planId, 'awaiting', 'ended');
+  const { planId, planHash } = record.plan;
+  await inTransaction(pool, async (db) => {
+    // An attempt that was overtaken may find that the plan has run after all.
+    if (!(await closePlan(db, planId, 'awaiting', 'ended'))) return;
+    await audit.append([new PlanTrail(request, record).event('plan.superseded', { planHash })]);
+  });
 }
 
 function intentOf({ command, details }: Omit<Proposal, 'writes'>): string {

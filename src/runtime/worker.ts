@@ -14,7 +14,7 @@ import { TASK_QUEUE } from '../contract/names.js';
 import { createTransport } from '../guidewire/transport/index.js';
 import type { Context } from '../harness/context.js';
 import { loadProfile } from '../profile/load.js';
-import { openPool, QUERY_TIMEOUT_MS } from '../store/database.js';
+import { openAppPool, openPool } from '../store/database.js';
 import { observeAudit } from '../telemetry/audit.js';
 import { observeGuidewire } from '../telemetry/guidewire.js';
 import { startTelemetry } from '../telemetry/index.js';
@@ -59,20 +59,25 @@ export async function startWorker(env: Environment, log: Logger): Promise<Runnin
 
   const closers: (() => Promise<unknown>)[] = [() => stopReporting().then(telemetry.close)];
   const close = async () => void (await Promise.allSettled(closers.map((closeOne) => closeOne())));
-  const open = (url: string, size: number): pg.Pool => {
-    const pool = openPool(url, log, size, url === settings.DATABASE_URL ? QUERY_TIMEOUT_MS : undefined);
+  const kept = (pool: pg.Pool): pg.Pool => {
     closers.push(() => pool.end());
     return pool;
   };
 
   try {
-    const pool = open(settings.DATABASE_URL, 10);
-    const reader = open(settings.AUDIT_READER_DATABASE_URL, 2);
-    const writer = open(settings.AUDIT_WRITER_DATABASE_URL, 2);
+    const pool = kept(openAppPool(settings.DATABASE_URL, log, 10));
+    const reader = kept(openPool(settings.AUDIT_READER_DATABASE_URL, log, 2));
+    const writer = kept(openPool(settings.AUDIT_WRITER_DATABASE_URL, log, 2));
     const checkpoint = createCheckpointer(env, reader);
     const observer = observeGuidewire(telemetry);
     // A pool of its own, so that a call's admission never queues behind transactions.
-    const transport = createTransport({ env, profile, pool: open(settings.DATABASE_URL, 4), log, observer });
+    const transport = createTransport({
+      env,
+      profile,
+      pool: kept(openAppPool(settings.DATABASE_URL, log, 4)),
+      log,
+      observer,
+    });
     closers.unshift(() => transport.close());
     await requireDatabase({ DATABASE_URL: pool, AUDIT_WRITER_DATABASE_URL: writer, AUDIT_READER_DATABASE_URL: reader });
     await assertReadOnly(reader);
@@ -91,7 +96,12 @@ export async function startWorker(env: Environment, log: Logger): Promise<Runnin
     if (hasPort) {
       const { openWorkerPort } = await import('./worker-port.js');
       // A pool of its own, so that a scrape neither waits for a busy worker nor holds one up.
-      const watched = { pool: open(settings.DATABASE_URL, 2), writer, temporal, quota: profile.quota };
+      const watched = {
+        pool: kept(openAppPool(settings.DATABASE_URL, log, 2)),
+        writer,
+        temporal,
+        quota: profile.quota,
+      };
       const metrics = { registry: telemetry.registry, temporalMetrics: runtime.metrics };
       closers.unshift(await openWorkerPort(env, log, { ...watched, ...metrics }));
     }

@@ -5,14 +5,18 @@ import type { Logger } from 'pino';
 export type Queryable = Pick<pg.Pool, 'query'>;
 
 const CONNECT_TIMEOUT_MS = 5000;
-/** For the application's own tables: a connection that dies without a word must not hold whatever waits for it. */
-export const QUERY_TIMEOUT_MS = 30_000;
+const QUERY_TIMEOUT_MS = 30_000;
 /** A process that freezes or vanishes inside a transaction must not keep a claim's lock. */
 const BEGIN = `BEGIN; SET LOCAL idle_in_transaction_session_timeout = '12s'`;
 
-/** For a statement that may read a whole table. */
+/** For a statement that may read a whole table. It still ends before its activity's ten minutes do. */
 export function lengthy(text: string): { text: string; query_timeout: number } {
-  return { text, query_timeout: 3_600_000 };
+  return { text, query_timeout: 540_000 };
+}
+
+/** For the application's own tables: a connection that dies without a word must not hold whatever waits for it. */
+export function openAppPool(url: string, log: Logger, size?: number): pg.Pool {
+  return openPool(url, log, size, QUERY_TIMEOUT_MS);
 }
 
 export function openPool(url: string, log: Logger, size = 10, queryTimeoutMs?: number): pg.Pool {

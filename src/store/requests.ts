@@ -10,6 +10,10 @@ export interface RequestRef {
   requestId: string;
 }
 
+export function isSameRequest(one: RequestRef, other: RequestRef): boolean {
+  return one.scope === other.scope && one.requestId === other.requestId;
+}
+
 export type Message = Command | { name: 'report'; body: Report };
 
 export type NewRequest = RequestRef &

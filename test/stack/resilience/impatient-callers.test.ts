@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest';
 import { usd, useDesk } from '../../support/desk.js';
 
-const desk = useDesk({ profile: { guidewire: { breaker: { probeAfter: '100ms' } } } });
+const desk = useDesk({
+  profile: { guidewire: { breaker: { probeAfter: '100ms' } }, claimWorkflow: { continueAfterEvents: 150 } },
+});
 
 it('a caller who keeps asking through an outage neither fills the claim’s updates nor its inbox', async () => {
   const claimNumber = await desk.open();
@@ -25,4 +27,51 @@ it('a caller who keeps asking through an outage neither fills the claim’s upda
   );
   // The one in hand, the first and the last as each of the two senders spells it, and the one just now.
   expect(planned.length).toBeLessThanOrEqual(6);
+});
+
+it('a claim that waits for ClaimCenter still continues as new, with the job in hand and its inbox', async () => {
+  const claimNumber = await desk.open();
+  const handle = desk.handle(claimNumber);
+  const { runId } = await handle.describe();
+  const before = desk.sandbox.arrivals().length;
+  desk.sandbox.inject({ effect: 'status', status: 503, retryAfter: 1, path: 'reserve-sets' });
+  const reserve = (requestId, amount) =>
+    handle.signal('set-reserve', { requestId, actor: 'adjuster', costCategory: 'body', amount: usd(amount) });
+  await reserve('in-hand', 900);
+  await expect
+    .poll(() =>
+      desk.sandbox
+        .arrivals()
+        .slice(before)
+        .some(({ status }) => status === 503),
+    )
+    .toBe(true);
+
+  for (let batch = 0; batch < 50; batch++) await Promise.all(Array.from({ length: 10 }, () => reserve('behind', 1000)));
+  await expect.poll(async () => (await handle.describe()).runId).not.toBe(runId);
+  desk.sandbox.clearFaults();
+  await expect.poll(() => desk.outcome(claimNumber, 'behind')).toEqual({ status: 'done' });
+  expect(await desk.outcome(claimNumber, 'in-hand')).toEqual({ status: 'done' });
+  expect(desk.booked(claimNumber).reserves).toMatchObject([{ amountMinor: 90_000 }, { amountMinor: 10_000 }]);
+});
+
+it('readers who give up on a claim that cannot be loaded leave room for a command', async () => {
+  const claimNumber = await desk.openByHand({ policyNumber: 'PA-by-hand' });
+  desk.sandbox.inject({ effect: 'status', status: 503, retryAfter: 1 });
+  const start = {
+    workflowId: `claim/${claimNumber}`,
+    taskQueue: 'claims',
+    args: [{ claimNumber }],
+    workflowIdConflictPolicy: 'USE_EXISTING',
+  };
+  const handle = await desk.stack.temporal.workflow.start('claimWorkflow', start);
+  const loads = [];
+  while (loads.length < 12) loads.push(await handle.startUpdate('load', { waitForStage: 'ACCEPTED' }));
+  const args = [{ requestId: 'r', actor: 'adjuster', costCategory: 'body', amount: usd(900) }];
+  const command = await handle.startUpdate('set-reserve', { args, waitForStage: 'ACCEPTED' });
+  desk.sandbox.clearFaults();
+
+  expect(await command.result()).toEqual({ status: 'done' });
+  expect(await loads[0].result()).toEqual({ status: 'pending' });
+  expect(await loads[11].result()).toMatchObject({ claimNumber });
 });

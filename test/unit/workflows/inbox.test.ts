@@ -15,6 +15,13 @@ it('keeps the first and the last copy of a command, and answers the callers of t
   expect(await middle).toEqual({ status: 'closed' });
 });
 
+it('never lets a copy that will be refused stand for a valid one', () => {
+  const jobs = [];
+  const inbox = new Inbox(jobs);
+  for (const each of [job('a', { traceparent: 'x' }), job('a'), job('a', { traceparent: 'x' })]) inbox.post(each, 0);
+  expect(jobs).toContainEqual(job('a'));
+});
+
 it('in a crowd, tells `pending` to those who have asked again or waited long, and to nobody else', async () => {
   const inbox = new Inbox([]);
   const asked = [

@@ -1,0 +1,26 @@
+import { CancellationScope, condition } from '@temporalio/workflow';
+
+/**
+ * Runs a step that may be retried for hours, and cancels it if `mustGiveWay` comes to hold. An attempt that is running
+ * then is left to end. Undefined if the step was left without a result.
+ */
+export async function givingWay<Result>(
+  mustGiveWay: () => boolean,
+  step: () => Promise<Result>,
+): Promise<Result | undefined> {
+  const scope = new CancellationScope();
+  let ended = false;
+  const result = scope
+    .run(step)
+    .catch((error: unknown) => {
+      // An attempt that fails or times out once it has been told to stop is not tried again, and ends as a failure.
+      if (!scope.consideredCancelled) throw error;
+      return undefined;
+    })
+    .finally(() => {
+      ended = true;
+    });
+  await condition(() => ended || mustGiveWay());
+  if (!ended) scope.cancel();
+  return result;
+}
