@@ -7,7 +7,7 @@ import { loadProfile } from '../profile/load.js';
 import { DatabaseUnreachable, requireDatabase } from '../runtime/database-check.js';
 import { type Environment, optionalSetting, requiredSettings, SetupError, splitSecrets } from '../runtime/settings.js';
 import { temporalClient, temporalTarget } from '../runtime/temporal.js';
-import { openPool, QUERY_TIMEOUT_MS } from '../store/database.js';
+import { openAppPool, openPool } from '../store/database.js';
 import { observeEvents } from '../telemetry/events.js';
 import { startTelemetry } from '../telemetry/index.js';
 import { apiRoutes, WAIT_S } from './api.js';
@@ -24,7 +24,6 @@ import { webhookRoutes } from './webhooks.js';
 
 const DEFAULT_HOST = '127.0.0.1';
 const DEFAULT_PORT = 8080;
-const POOL_SIZE = 10;
 const READER_POOL_SIZE = 4;
 
 /** The longest wait that a caller may ask for, and time to hand its request to Temporal. */
@@ -73,7 +72,7 @@ export async function startGateway(env: Environment, log: Logger): Promise<Gatew
   const connectionOptions = { ...target.connectionOptions, interceptors: [] };
   const temporal = temporalClient({ ...target, connectionOptions });
   const client = createClient({ temporal });
-  const pool = openPool(urls.DATABASE_URL, log, POOL_SIZE, QUERY_TIMEOUT_MS);
+  const pool = openAppPool(urls.DATABASE_URL, log);
   const auditReader = openPool(urls.AUDIT_READER_DATABASE_URL, log, READER_POOL_SIZE);
 
   const app = createServer(log, LONGEST_DRAIN_MS);

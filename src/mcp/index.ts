@@ -8,7 +8,7 @@ import { type Authenticate, createAuthenticator } from '../gateway/tokens.js';
 import { createTransport, type Transport } from '../guidewire/transport/index.js';
 import { loadProfile } from '../profile/load.js';
 import { type Environment, optionalSetting, requiredSettings } from '../runtime/settings.js';
-import { openPool } from '../store/database.js';
+import { openAppPool, openPool } from '../store/database.js';
 import { mcpRoutes } from './http.js';
 import { createToolboxes, type ToolServices } from './toolbox.js';
 
@@ -75,7 +75,7 @@ export async function startMcpServer(
   const authenticate = createAuthenticator(env);
   const profile = loadProfile(env);
   const client = createClient({ env });
-  const pool = openPool(DATABASE_URL, log);
+  const pool = openAppPool(DATABASE_URL, log);
   const app = createServer(log, LONGEST_DRAIN_MS);
 
   async function stop(): Promise<void> {

@@ -4,7 +4,7 @@ import { claimNumber, code } from '../../contract/fields.js';
 import type { RequestName } from '../../contract/names.js';
 import type { Outcome } from '../../contract/outcomes.js';
 import { LINES, reportSchema } from '../../contract/report.js';
-import { accessToSend, sendCommand, sendReport } from '../../gateway/routes/requests.js';
+import { accessToSend, submitCommand, submitReport } from '../../gateway/submit.js';
 import { aliasOf } from '../../profile/aliases.js';
 import type { Profile } from '../../profile/profile.js';
 import { wordFor } from '../wording.js';
@@ -52,8 +52,8 @@ function writeTool<Input extends z.ZodObject>(profile: Profile, spec: WriteSpec<
     const sender = { ...call, deadlineMs: DEADLINE_MS };
     const outcome =
       spec.sends === 'report'
-        ? await sendReport(body, sender, call)
-        : await sendCommand({ claimNumber: claimNumber ?? '', name: spec.sends, body }, sender, call);
+        ? await submitReport(body, sender, call)
+        : await submitCommand({ claimNumber: claimNumber ?? '', name: spec.sends, body }, sender, call);
     Object.assign(call.subject, { claimNumber: claimNumber ?? outcome.claimNumber, status: outcome.status });
     return { ...outcome, meaning: MEANINGS[outcome.status] };
   }
