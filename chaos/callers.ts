@@ -23,6 +23,7 @@ export class Callers {
     private readonly url: string,
     private readonly tokens: Tokens,
     readonly signal: AbortSignal,
+    private readonly mayBegin: () => boolean,
   ) {}
 
   /** Tries until the gateway answers with something other than an outage. */
@@ -44,6 +45,7 @@ export class Callers {
 
   /** The first answer, which may be `pending`. */
   async send(user: SampleUser, path: string, request: object): Promise<Answer> {
+    if (!this.acknowledged.has(request)) await until(this.signal, this.mayBegin);
     const { ok, body } = await this.call<Answer>(user, path, request);
     this.acknowledged.add(request);
     return ok ? body : { status: 'refused', code: body.code };

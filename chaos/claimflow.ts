@@ -5,6 +5,7 @@ import type { Client } from '@temporalio/client';
 import { type Cluster, startCluster } from '../rig/cluster.js';
 import { startRelay } from '../rig/relay.js';
 import { inParallel, until } from '../rig/wait.js';
+import { TASK_QUEUE, WORKFLOWS } from '../src/contract/names.js';
 import { withTeardown } from '../src/dev/teardown.js';
 import { loadProfile } from '../src/profile/load.js';
 import { registerSchedules } from '../src/runtime/schedules.js';
@@ -13,7 +14,7 @@ import { readAuditLog } from './checker/audit.js';
 import type { Evidence } from './checker/evidence.js';
 import { live } from './life.js';
 import { blankDiary, CLAIMS_AT_ONCE, storiesOf } from './stories.js';
-import { strike, type Worker } from './strikes.js';
+import { Strikes, type Worker } from './strikes.js';
 import { Supervisors } from './supervisors.js';
 import { faultsOf, HTTP_TIMEOUT_MS, QUOTA, sandboxSettings } from './weather.js';
 
@@ -57,7 +58,10 @@ export function runClaimflow(options: RunOptions): Promise<Evidence> {
     for (const fault of faultsOf(seed)) sandbox.inject(fault);
 
     const noted = await liveAll(cluster, await Promise.all(workers), options);
-    const leftovers = [...crashes, ...(await unfinishedWorkflows(cluster.client, noted.gaveUp ? 0 : PATIENCE_MS))];
+    const leftovers = [...crashes, ...(await unfinishedWorkflows(cluster.client, noted.gaveUp ? 1000 : PATIENCE_MS))];
+    await cluster.client.withDeadline(Date.now() + PATIENCE_MS, () =>
+      cluster.client.workflow.execute(WORKFLOWS.checkpoint, { taskQueue: TASK_QUEUE, workflowId: 'last-checkpoint' }),
+    );
     const audit = await readAuditLog(`${env.AUDIT_READER_DATABASE_URL}`, `${env.AUDIT_CHECKPOINT_DIR}`);
     const evidence = { ...noted, leftovers, audit, books: sandbox.books(), arrivals: sandbox.arrivals(), quota: QUOTA };
     await teardown.run();
@@ -70,7 +74,7 @@ async function liveAll(cluster: Cluster, workers: Worker[], { seed, claims, say 
   const { signal } = ending;
   setMaxListeners(0, signal);
   const lives = storiesOf(seed, claims).map((story) => ({ story, diary: blankDiary(story) }));
-  const callers = new Callers(cluster.gatewayUrl, cluster.tokens, signal);
+  const callers: Callers = new Callers(cluster.gatewayUrl, cluster.tokens, signal, () => !strikes.isOneDue);
   const supervisors = new Supervisors(
     callers,
     lives.map(({ story }) => story),
@@ -81,12 +85,13 @@ async function liveAll(cluster: Cluster, workers: Worker[], { seed, claims, say 
   const leastRequests = lives.reduce((sum, { story }) => sum + story.payments.length + story.chores.length + 1, 0);
   const progress = () => (ended.size === claims ? 1 : callers.acknowledged.size / leastRequests);
   const onStrike = (name: string) => say(`${name}: ${underWay.size} claims under way, ${ended.size} done`);
-  const strikes = strike({ seed, claims, cluster, workers, progress, signal, onStrike });
+  const strikes = new Strikes(seed, claims, progress);
+  const striking = strikes.dealAll(cluster, workers, signal, onStrike);
 
   let [seen, seenAtMs] = [0, Date.now()];
   const hasStalled = () => {
     if (callers.acknowledged.size > seen) [seen, seenAtMs] = [callers.acknowledged.size, Date.now()];
-    return Date.now() - seenAtMs > PATIENCE_MS;
+    return ended.size < claims && Date.now() - seenAtMs > PATIENCE_MS;
   };
   until(signal, hasStalled, 1000).then(
     () => ending.abort(),
@@ -103,7 +108,7 @@ async function liveAll(cluster: Cluster, workers: Worker[], { seed, claims, say 
     ended.add(story);
   });
   try {
-    await Promise.all([living, strikes.catch((error: unknown) => signal.aborted || Promise.reject(error))]);
+    await Promise.all([living, striking.catch((error: unknown) => signal.aborted || Promise.reject(error))]);
     return { losses: lives.map(({ diary }) => diary), votes: supervisors.votes, gaveUp: signal.aborted };
   } finally {
     ending.abort();
@@ -122,6 +127,8 @@ async function unfinishedWorkflows(temporal: Client, patienceMs: number): Promis
     return left.length === 0;
   };
   const signal = AbortSignal.timeout(patienceMs);
-  await until(signal, noneLeft, 500).catch((error: unknown) => signal.aborted || Promise.reject(error));
+  await until(signal, () => temporal.withDeadline(Date.now() + PATIENCE_MS, noneLeft), 500).catch(
+    (error: unknown) => signal.aborted || Promise.reject(error),
+  );
   return left;
 }

@@ -124,6 +124,7 @@ class Handling {
     noted.turnedDown = check === true;
     if (check !== true && check.status.code === 'pendingapproval') {
       noted.turnedDown = opposedBy === 'claimcenter';
+      if (noted.turnedDown) noted.aliveUntilMs = Date.now();
       await this.office.decide(check, noted.turnedDown ? 'reject' : 'approve');
     }
     noted.outcome = await askAgain();
@@ -131,7 +132,12 @@ class Handling {
 
   private async reissue(payment: Payment): Promise<void> {
     const noted = this.diary.payments.find(({ invoice }) => invoice === payment.invoice) as NotedPayment;
-    Object.assign(noted, { replaced: noted.outcome?.paymentId, outcome: undefined, supplement: true });
+    Object.assign(noted, {
+      replaced: noted.outcome?.paymentId,
+      outcome: undefined,
+      supplement: true,
+      aliveUntilMs: Date.now(),
+    });
     const askAgain = await this.send('reissue-payment', { paymentId: noted.replaced, reason: 'Lost in the mail.' });
     const stopping = async () =>
       (await this.office.checksFor(payment.invoice)).find(({ status }) => status.code === 'pendingstop');

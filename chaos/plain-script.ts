@@ -185,7 +185,7 @@ export async function runPlainScript(seed: number, claims: number): Promise<Evid
       await close(api, await BackOffice.of(sandbox, String(claim.claimNumber)), story, claim.id);
       await Promise.all(repeats(false));
     });
-    const nothing = { votes: [], audit: { rows: [], marks: [] }, leftovers: [] };
+    const nothing = { votes: [], audit: { rows: [], checkpoints: [] }, leftovers: [] };
     const losses = lives.map(({ diary }) => diary);
     return { ...nothing, losses, books: sandbox.books(), arrivals: sandbox.arrivals(), quota: QUOTA };
   } finally {

@@ -1,4 +1,4 @@
-// The crashes. They are timed by the progress of the work, not by the clock, so a slow machine gets them all.
+// The crashes. They are timed by the progress of the work, not by the clock, so every machine gets them all.
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from '../rig/cluster.js';
@@ -17,68 +17,74 @@ export interface Worker {
   relay: Relay;
 }
 
-type Strike = (cluster: Cluster, worker: Worker, downMs: number) => Promise<void>;
-
-/** Right after ClaimCenter has committed one of this worker's writes, if it makes one soon. */
-function atAWrite({ relay }: Worker, strike: () => Promise<void>): Promise<void> {
-  return new Promise((resolve) => {
-    const now = () => {
-      clearTimeout(timer);
-      relay.atNextWrite(() => {});
-      resolve(strike());
-    };
-    const timer = setTimeout(now, WAIT_FOR_A_WRITE_MS);
-    relay.atNextWrite(now);
-  });
+interface Strike {
+  name: string;
+  /** It waits for a write of the chosen worker's to commit, and falls before the reply gets there. */
+  aimed?: true;
+  /** The blow itself comes before the first `await`. */
+  deal(target: { cluster: Cluster; worker: Program; downMs: number }): Promise<void>;
 }
 
-const restart =
-  (name: 'temporal' | 'postgres'): Strike =>
-  async (cluster, worker, downMs) => {
-    await atAWrite(worker, cluster[name].crash);
+async function killAndStart(program: Program): Promise<void> {
+  await program.kill();
+  await program.start();
+}
+
+const crash =
+  (server: 'temporal' | 'postgres'): Strike['deal'] =>
+  async ({ cluster, downMs }) => {
+    await cluster[server].crash();
     await sleep(downMs);
-    await cluster[name].restart();
+    await cluster[server].restart();
   };
 
-const STRIKES = {
-  'kill a worker after a write': async (_, worker) => {
-    await atAWrite(worker, () => worker.program.kill());
-    await worker.program.start();
-  },
-  'kill a worker': async (_, { program }) => {
-    await program.kill();
-    await program.start();
-  },
-  'freeze a worker after a write': (_, worker) => atAWrite(worker, () => worker.program.freeze(FREEZE_MS)),
-  'kill the gateway': async ({ gateway }) => {
-    await gateway.kill();
-    await gateway.start();
-  },
-  'crash Temporal': restart('temporal'),
-  'crash Postgres': restart('postgres'),
-} satisfies Record<string, Strike>;
+const STRIKES: Strike[] = [
+  { name: 'kill a worker', aimed: true, deal: ({ worker }) => killAndStart(worker) },
+  { name: 'kill a worker', deal: ({ worker }) => killAndStart(worker) },
+  { name: 'freeze a worker', aimed: true, deal: ({ worker }) => worker.freeze(FREEZE_MS) },
+  { name: 'kill the gateway', deal: ({ cluster }) => killAndStart(cluster.gateway) },
+  { name: 'crash Temporal', aimed: true, deal: crash('temporal') },
+  { name: 'crash Postgres', aimed: true, deal: crash('postgres') },
+];
 
-export interface StrikeOptions {
-  seed: number;
-  claims: number;
-  cluster: Cluster;
-  workers: Worker[];
-  /** From 0 to 1. */
-  progress(): number;
-  signal: AbortSignal;
-  onStrike(name: string): void;
-}
+/** Each kind of strike once for every hundred claims, one at a time. */
+export class Strikes {
+  private readonly dice: Dice;
+  private readonly toCome: { strike: Strike; dueAt: number }[];
 
-/** Deals each kind of strike once for every hundred claims, one at a time. */
-export async function strike(options: StrikeOptions): Promise<void> {
-  const { seed, claims, cluster, workers, progress, signal, onStrike } = options;
-  const dice = new Dice(`${seed}/strikes`);
-  const rounds = Array.from({ length: Math.ceil(claims / CLAIMS_PER_ROUND) });
-  const strikes = rounds.flatMap(() => dice.shuffled(Object.entries<Strike>(STRIKES)));
-  for (const [index, [name, deal]] of strikes.entries()) {
-    const dueAt = (index + dice.next()) / strikes.length;
-    await until(signal, () => progress() >= dueAt);
-    onStrike(name);
-    await deal(cluster, dice.pick(workers), dice.between(500, 3000));
+  /** `progress` runs from 0 to 1. */
+  constructor(
+    seed: number,
+    claims: number,
+    private readonly progress: () => number,
+  ) {
+    const dice = new Dice(`${seed}/strikes`);
+    const all = Array.from({ length: Math.ceil(claims / CLAIMS_PER_ROUND) }).flatMap(() => dice.shuffled(STRIKES));
+    this.toCome = all.map((strike, index) => ({ strike, dueAt: (index + dice.next()) / all.length }));
+    this.dice = dice;
+  }
+
+  /** While one is, new requests are held back, or a fast machine would be done before the last strike. */
+  get isOneDue(): boolean {
+    return this.progress() >= (this.toCome[0]?.dueAt ?? Number.POSITIVE_INFINITY);
+  }
+
+  async dealAll(cluster: Cluster, workers: Worker[], signal: AbortSignal, say: (name: string) => void): Promise<void> {
+    for (const { strike } of [...this.toCome]) {
+      await until(signal, () => this.isOneDue);
+      this.toCome.shift();
+      const { program: worker, relay } = this.dice.pick(workers);
+      const target = { cluster, worker, downMs: this.dice.between(500, 3000) };
+      await new Promise<void>((resolve) => {
+        const fall = (when = '') => {
+          clearTimeout(timer);
+          relay.atNextWrite(() => {});
+          resolve(strike.deal(target));
+          say(strike.name + when);
+        };
+        const timer = setTimeout(fall, strike.aimed ? WAIT_FOR_A_WRITE_MS : 0);
+        if (strike.aimed) relay.atNextWrite(() => fall(' as a write commits'));
+      });
+    }
   }
 }

@@ -44,7 +44,9 @@ export interface Cluster {
 
 export function temporaryFolder(teardown: Teardown): string {
   const folder = mkdtempSync(join(tmpdir(), 'claimflow-rig-'));
-  teardown.add(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  const remove = () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  process.once('exit', remove);
+  teardown.add(remove);
   return folder;
 }
 

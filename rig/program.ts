@@ -67,5 +67,5 @@ export class Program {
 
 /** Programs and servers are ended when this process exits, which a signal's default action would skip. */
 export function exitOnSignals(): void {
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+  for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 }

@@ -6,7 +6,7 @@ const WRITE = /^gw-dbtransaction-id:/im;
 
 export interface Relay {
   url: string;
-  /** Calls `strike` once, at the worst moment: a write has been answered, and the answer has not been passed on. */
+  /** Calls `strike` once, at the worst moment: a write has committed, and the reply has not been passed on. */
   atNextWrite(strike: () => void): void;
   close(): void;
 }
@@ -23,8 +23,8 @@ export async function startRelay(target: string): Promise<Relay> {
     caller.on('data', (bytes) => {
       isWriting ||= WRITE.test(bytes.toString('latin1'));
     });
-    sandbox.on('data', () => {
-      if (isWriting) {
+    sandbox.on('data', (bytes) => {
+      if (isWriting && bytes.toString('latin1').startsWith('HTTP/1.1 2')) {
         armed?.();
         armed = undefined;
       }

@@ -7,6 +7,7 @@ export async function until<Value>(
   everyMs = 100,
 ): Promise<Value> {
   for (;;) {
+    signal.throwIfAborted();
     const value = await ask();
     if (value) return value;
     await sleep(everyMs, undefined, { signal });

@@ -21,13 +21,13 @@ export async function readAuditLog(readerUrl: string, checkpointFolder: string):
              correlation_id AS "correlationId", idempotency_key AS "idempotencyKey",
              rule_set_version AS "ruleSetVersion", data::text, salt, encode(hash, 'hex') AS hash
       FROM audit_entries ORDER BY seq`);
-    return { rows, marks: [...head.rows, ...checkpoints].map(({ seq, hash }) => ({ seq, hash })) };
+    return { rows, head: head.rows[0], checkpoints };
   } finally {
     await db.end();
   }
 }
 
-export function* chainWhole({ audit: { rows, marks } }: Evidence): Iterable<string> {
+export function* chainWhole({ audit: { rows, head, checkpoints } }: Evidence): Iterable<string> {
   const hashes = ['0'.repeat(64), ...rows.map(({ hash }) => hash)];
   for (const [index, { hash, ...row }] of rows.entries()) {
     const members = Object.entries({ ...row, previousHash: hashes[index] })
@@ -36,8 +36,16 @@ export function* chainWhole({ audit: { rows, marks } }: Evidence): Iterable<stri
     if (row.seq !== index + 1) return yield `row ${index + 1} is missing`;
     if (createHash('sha256').update(`{${members}}`).digest('hex') !== hash) yield `row ${row.seq} has another hash`;
   }
-  for (const { seq, hash } of marks) if (hashes[seq] !== hash) yield `row ${seq} is not the one that was marked`;
-  if (!marks.some(({ seq }) => seq === rows.length)) yield 'the log does not end at its head';
+  if (head?.seq !== rows.length || head.hash !== hashes.at(-1)) yield 'the log does not end at its head';
+  if (checkpoints.length === 0) yield 'there is no checkpoint';
+  for (const { seq, hash } of checkpoints) if (hashes[seq] !== hash) yield `row ${seq} is not the one that was signed`;
+}
+
+function permitsItsPlan({ type, data }: AuditRow): boolean {
+  const { decision, verdict } = JSON.parse(data);
+  return type === 'policy.decided'
+    ? decision.effect === 'allow'
+    : type === 'approval.decided' && verdict === 'approved';
 }
 
 export function* everyWriteAudited({ audit: { rows }, books, arrivals }: Evidence): Iterable<string> {
@@ -45,7 +53,7 @@ export function* everyWriteAudited({ audit: { rows }, books, arrivals }: Evidenc
   const byKey = (type: string) =>
     new Map(rows.toReversed().flatMap((row) => (row.type === type ? [[row.idempotencyKey, row]] : [])));
   const [started, completed, failed] = [byKey('execute.started'), byKey('execute.completed'), byKey('execute.failed')];
-  const decided = new Set(rows.filter(({ type }) => type === 'policy.decided').map(({ planId }) => planId));
+  const permitted = new Set(rows.filter(permitsItsPlan).map(({ planId }) => planId));
   const committed = new Set(books.transactionIds);
 
   for (const { method, path, transactionId = '', arrivedAtMs } of arrivals) {
@@ -56,7 +64,7 @@ export function* everyWriteAudited({ audit: { rows }, books, arrivals }: Evidenc
   for (const key of committed) if (!completed.has(key)) yield `${key} committed, and no row says so`;
   for (const [key, { seq }] of completed) if (!committed.has(key ?? '')) yield `row ${seq} tells of no real write`;
   for (const [key, { seq, planId }] of started) {
-    if (!decided.has(planId)) yield `the write of row ${seq} passed no policy`;
+    if (!permitted.has(planId)) yield `the write of row ${seq} was neither allowed nor approved`;
     if (!completed.has(key) && !failed.has(key)) yield `the write of row ${seq} has no ending`;
   }
 }

@@ -31,6 +31,8 @@ export interface NotedPayment {
   turnedDown?: boolean;
   /** The check that was lost in the mail, and that a reissue replaced. */
   replaced?: string;
+  /** Until when ClaimCenter's rejected check, or the lost one, was certainly alive. */
+  aliveUntilMs?: number;
   /** The last answer. */
   outcome?: { status: string; paymentId?: string; code?: string };
 }
@@ -102,10 +104,15 @@ export interface AuditRow {
   hash: string;
 }
 
+interface Mark {
+  seq: number;
+  hash: string;
+}
+
 export interface AuditLog {
   rows: AuditRow[];
-  /** Where the log must have stood: the head row, and each checkpoint. */
-  marks: { seq: number; hash: string }[];
+  head?: Mark;
+  checkpoints: Mark[];
 }
 
 export interface Evidence {
@@ -124,6 +131,9 @@ export type Rule = (evidence: Evidence) => Iterable<string>;
 
 /** ClaimCenter numbers its rows in the order in which it makes them. */
 export const serialOf = ({ id }: { id: string }): number => Number(id.slice('cc:'.length));
+
+export const total = (rows: { amountMinor: number }[]): number =>
+  rows.reduce((sum, { amountMinor }) => sum + amountMinor, 0);
 
 export const isAlive = ({ status }: { status: string }): boolean =>
   !['rejected', 'denied', 'voided', 'stopped'].includes(status);

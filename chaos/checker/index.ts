@@ -1,7 +1,8 @@
+import { approvedWherePolicyAsks } from './approvals.js';
 import { chainWhole, everyWriteAudited, logTellsTheTruth } from './audit.js';
 import { everyMessageOnce, noCloseOverABlocker, nothingStuck, oneClaimPerLoss } from './claims.js';
 import type { Evidence, Rule } from './evidence.js';
-import { approvedWherePolicyAsks, paidExactlyOnce, paidUnderAReserve } from './money.js';
+import { paidExactlyOnce, paidUnderAReserve } from './money.js';
 
 function* quotaHeld({ arrivals, quota }: Evidence): Iterable<string> {
   const times = arrivals.map(({ arrivedAtMs }) => arrivedAtMs);

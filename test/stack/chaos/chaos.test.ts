@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it } from 'vitest';
 import type { Evidence } from '../../../chaos/checker/evidence.js';
 import { check } from '../../../chaos/checker/index.js';
 import { runClaimflow } from '../../../chaos/claimflow.js';
@@ -14,12 +14,13 @@ let evidence: Evidence;
 
 beforeAll(async () => {
   evidence = await runClaimflow({ ...RUN, folder, say: (line) => strikes.push(line) });
-}, 600_000);
-afterAll(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+}, 400_000);
 
 it('a short chaos run, with each kind of crash, breaks no rule', () => {
-  expect(Object.values(check(evidence)).flat()).toEqual([]);
-  expect(strikes).toHaveLength(6);
+  expect(Object.values(check(evidence)).flat(), `The logs are in ${folder}`).toEqual([]);
+  rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  expect(strikes).toEqual(Array(6).fill(expect.stringMatching(/: [1-8] claims under way/)));
+  expect(evidence.audit.rows.some(({ data }) => data.includes('found-committed'))).toBe(true);
   expect(evidence.books.claims).toHaveLength(RUN.claims);
 });
 
@@ -72,6 +73,7 @@ const FORGERIES: Record<string, Record<string, (e) => unknown>> = {
     'votes that nobody cast': (e) => Object.assign(e, { votes: [] }),
     'only the requester’s vote': (e) =>
       Object.assign(e, { votes: e.votes.filter(({ voter }) => voter === 'adjuster') }),
+    'a large reserve without a vote': (e) => lastly(e, { amountMinor: 10_000_001 }),
     'votes after the write': (e) => {
       for (const row of rowsOf(e, 'approval.voted')) row.seq += 1e6;
     },
@@ -92,6 +94,9 @@ const FORGERIES: Record<string, Record<string, (e) => unknown>> = {
     'a write with no key': (e) => e.arrivals.push({ method: 'POST', path: '/notes', arrivedAtMs: Date.now() }),
     'a row that came after its write': (e) =>
       Object.assign(rowsOf(e, 'execute.started')[0], { at: new Date().toISOString() }),
+    'a write that policy denied': (e) => {
+      for (const row of rowsOf(e, 'policy.decided')) row.data = row.data.replace('"allow"', '"deny"');
+    },
     'no policy': (e) => Object.assign(rowsOf(e, 'execute.started')[0], { planId: 'other' }),
   },
   'every close and reopening audited, and no other': {
@@ -101,6 +106,7 @@ const FORGERIES: Record<string, Record<string, (e) => unknown>> = {
   'the audit chain whole': {
     'an edited row': (e) => Object.assign(e.audit.rows[3], { actor: 'somebody' }),
     'a removed row': (e) => e.audit.rows.splice(3, 1),
+    'another checkpoint': (e) => Object.assign(e.audit.checkpoints[0], { hash: 'f'.repeat(64) }),
     'a cut tail': (e) => e.audit.rows.pop(),
   },
   'the quota held': {

@@ -1,0 +1,67 @@
+import {
+  type AuditRow,
+  type BookedCheck,
+  type BookedClaim,
+  type Evidence,
+  isAlive,
+  type LossDiary,
+  lossesWithClaims,
+  serialOf,
+  total,
+} from './evidence.js';
+
+/** The built-in policy, restated, as totals for a claim in cents. */
+const PAYMENTS = { oneVoterAbove: 1_000_000, twoVotersAbove: 10_000_000 };
+const RESERVES = { oneVoterAbove: 10_000_000 };
+
+interface Details {
+  invoiceNumber?: string;
+  amount?: { amount: string };
+}
+
+export function* approvedWherePolicyAsks(evidence: Evidence): Iterable<string> {
+  for (const [loss, claim] of lossesWithClaims(evidence)) {
+    const rows = evidence.audit.rows.filter(({ claimNumber }) => claimNumber === claim.claimNumber);
+    for (const check of claim.checks) {
+      const needed = votersNeeded(loss, claim, check);
+      const isThisCheck = ({ invoiceNumber, amount }: Details) =>
+        invoiceNumber === check.invoiceNumber && Number(amount?.amount.replace('.', '')) === check.amountMinor;
+      const voters = approversOf(evidence, rows, check.id, isThisCheck);
+      if (voters.length < needed || (needed === 2 && !voters.includes('manager')))
+        yield `${check.invoiceNumber} needed ${needed} votes, and had those of [${voters}]`;
+    }
+    for (const [index, { id, amountMinor }] of claim.reserves.entries()) {
+      const isOver = amountMinor > 0 && total(claim.reserves.slice(0, index + 1)) > RESERVES.oneVoterAbove;
+      if (isOver && approversOf(evidence, rows, id, () => true).length === 0) yield `the reserve ${id} had no vote`;
+    }
+  }
+}
+
+function votersNeeded({ payments }: LossDiary, { checks }: BookedClaim, check: BookedCheck): number {
+  const noted = ({ invoiceNumber }: BookedCheck) => payments.find(({ invoice }) => invoice === invoiceNumber);
+  const counted = (other: BookedCheck) =>
+    serialOf(other) < serialOf(check) &&
+    (isAlive(other) || (noted(other)?.aliveUntilMs ?? 0) > Date.parse(check.createTime));
+  const cents = total([...checks.filter(counted), check]);
+  const isSupplement = noted(check)?.supplement && noted(check)?.replaced !== check.id;
+  return cents > PAYMENTS.twoVotersAbove ? 2 : cents > PAYMENTS.oneVoterAbove || isSupplement ? 1 : 0;
+}
+
+/** Those who really voted for the plan that made the row `id`, as the log recorded before anything was sent. */
+function approversOf({ votes }: Evidence, ofClaim: AuditRow[], id: string, fits: (plan: Details) => boolean): string[] {
+  const made = ofClaim.find(
+    ({ type, data }) => type === 'execute.completed' && JSON.parse(data).result.ids.includes(id),
+  );
+  const rows = ofClaim.filter(({ planId }) => planId === made?.planId);
+  const created = rows.find(({ type }) => type === 'plan.created');
+  const started = rows.find(({ type }) => type === 'execute.started');
+  if (!created || !started) return [];
+  const { planHash, requestedBy, details } = JSON.parse(created.data).plan;
+  if (!fits(details)) return [];
+
+  const logged = rows.filter(({ type, seq }) => type === 'approval.voted' && seq < started.seq);
+  const voters = votes
+    .filter((vote) => vote.planHash === planHash && vote.decision === 'approve' && vote.voter !== requestedBy)
+    .filter(({ voter }) => logged.some(({ actor }) => actor === voter));
+  return [...new Set(voters.map(({ voter }) => voter))];
+}
