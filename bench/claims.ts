@@ -4,18 +4,18 @@ import { fileURLToPath } from 'node:url';
 import { type Cluster, startCluster, temporaryFolder } from '../rig/cluster.js';
 import { until } from '../rig/wait.js';
 import type { ClaimflowClient } from '../src/client/index.js';
-import { clientOf, openClaim, timeForMany } from './desk.js';
+import { clientOf, done, openClaim, timeForMany } from './desk.js';
 import { type Benchmark, type Figure, median, percentile, timed } from './figures.js';
 
 const FLOOR_WORKER = fileURLToPath(new URL('./floor/worker.js', import.meta.url));
 const ROUNDS = 3;
 const WARM_UP = 100;
 /** For what a caller does not wait for: the new workflow's first task, and the claim's webhook. */
-const AFTERMATH_MS = 150;
+const AFTERMATH_MS = { one: 150, round: 3000 };
 const LIVES = 64;
 
 export const claims: Benchmark<'claims' | 'alone'> = {
-  summary: 'New claims with the quota off, beside the least that Temporal must do for one.',
+  summary: 'New claims with the quota off, beside bare Temporal workflows of about the same shape.',
   sizes: {
     claims: { about: `claims in each of ${ROUNDS} rounds, from 32 callers`, usual: 250, least: 32, most: 5000 },
     alone: { about: 'claims from one caller', usual: 200, least: 1, most: 5000 },
@@ -34,11 +34,14 @@ export const claims: Benchmark<'claims' | 'alone'> = {
     // The two take turns, so that a slow spell of the machine falls on both.
     for (const { call } of [floor, ours]) await timeForMany(WARM_UP, call);
     for (let round = 0; round < ROUNDS; round++) {
-      for (const { call, roundsMs } of [floor, ours]) roundsMs.push(await timeForMany(sizes.claims, call));
+      for (const { call, roundsMs } of [floor, ours]) {
+        await sleep(AFTERMATH_MS.round);
+        roundsMs.push(await timeForMany(sizes.claims, call));
+      }
     }
     for (let count = 0; count < sizes.alone; count++) {
       for (const { call, aloneMs } of [floor, ours]) {
-        await sleep(AFTERMATH_MS);
+        await sleep(AFTERMATH_MS.one);
         aloneMs.push(await timed(call));
       }
     }
@@ -73,9 +76,11 @@ async function wholeLives({ sandbox }: Cluster, client: ClaimflowClient): Promis
     const status = await client.status(claimNumber);
     const activityId =
       ('blockers' in status && status.blockers.find(({ kind }) => kind === 'required-activity')?.id) || '';
-    await client.setReserve(claimNumber, { ...command('reserve'), ...line('5000.00') });
-    await client.createPayment(claimNumber, { ...command('pay'), ...line('4200.00'), payee: { name: 'Bay Roofing' } });
-    await client.completeActivity(claimNumber, { ...command('contact'), activityId });
+    await done(client.setReserve(claimNumber, { ...command('reserve'), ...line('5000.00') }));
+    await done(
+      client.createPayment(claimNumber, { ...command('pay'), ...line('4200.00'), payee: { name: 'Bay Roofing' } }),
+    );
+    await done(client.completeActivity(claimNumber, { ...command('contact'), activityId }));
     const settle = () => client.settle(claimNumber, { ...command('settle'), releaseReserves: true, whenReady: true });
     await until(AbortSignal.timeout(120_000), async () => (await settle()).status === 'closed', 1000);
   });

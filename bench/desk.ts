@@ -40,6 +40,11 @@ export async function openClaim(client: ClaimflowClient): Promise<string> {
   return result.claimNumber;
 }
 
+export async function done(command: Promise<{ status: string }>): Promise<void> {
+  const outcome = await command;
+  if (outcome.status !== 'done') throw new Error(`A command was answered ${JSON.stringify(outcome)}`);
+}
+
 /** The time for so many calls, made by 32 callers at once. */
 export function timeForMany(count: number, call: () => Promise<unknown>): Promise<number> {
   return timed(() => inParallel(Array.from({ length: count }), CALLERS, call));

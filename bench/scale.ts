@@ -1,11 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Cluster, startCluster, temporaryFolder } from '../rig/cluster.js';
 import { claimWorkflowId, TASK_QUEUE, WORKFLOWS } from '../src/contract/names.js';
-import { clientOf, openClaim, timeForMany } from './desk.js';
+import { clientOf, done, openClaim, timeForMany } from './desk.js';
 import { type Benchmark, type Figure, median } from './figures.js';
 
 const ROUNDS = 3;
 const CLAIMS_PER_ROUND = 128;
+const COMMANDS_PER_ROUND = 64;
+const USD_5000 = { amount: '5000.00', currency: 'usd' };
 const SETTLE_MS = 5000;
 const IDLE_MS = 30_000;
 const HISTORIES_WATCHED = 200;
@@ -23,29 +25,43 @@ export const scale: Benchmark<'few' | 'many'> = {
     const open: string[] = [];
     const openMore = (count: number) => timeForMany(count, async () => open.push(await openClaim(client)));
 
-    async function measureAt(count: number): Promise<{ msPerClaim: number; residentMb: number }> {
+    // The oldest claims have long left the worker's cache, so each is replayed for its command.
+    let commanded = 0;
+    const reserve = { requestId: 'reserve', actor: 'adjuster', costCategory: 'property', amount: USD_5000 };
+    const commandOldClaims = () =>
+      timeForMany(COMMANDS_PER_ROUND, () => done(client.setReserve(`${open[commanded++]}`, reserve)));
+
+    async function measureAt(count: number) {
       await openMore(Math.max(count - open.length, 0));
-      const [timesMs, sizesMb] = [[] as number[], [] as number[]];
+      const rounds = [];
       for (let round = 0; round < ROUNDS; round++) {
-        timesMs.push(await openMore(CLAIMS_PER_ROUND));
-        sizesMb.push(worker.residentMb());
+        const msPerClaim = (await openMore(CLAIMS_PER_ROUND)) / CLAIMS_PER_ROUND;
+        const msPerCommand = (await commandOldClaims()) / COMMANDS_PER_ROUND;
+        rounds.push({ msPerClaim, msPerCommand, residentMb: worker.residentMb() });
       }
-      return { msPerClaim: median(timesMs) / CLAIMS_PER_ROUND, residentMb: median(sizesMb) };
+      return rounds;
     }
     const [small, large] = [await measureAt(few), await measureAt(many)];
     const at = `at ${many} open claims, beside ${few}`;
+    const compared = (what: string, key: keyof (typeof small)[number]): Figure => ({
+      measure: `${what} ${at}`,
+      value: median(large.map((round) => round[key])),
+      beside: median(small.map((round) => round[key])),
+      atMost: 1.2,
+    });
     return [
-      { measure: `ms per new claim ${at}`, value: large.msPerClaim, beside: small.msPerClaim, atMost: 1.2 },
-      { measure: `Worker's MB ${at}`, value: large.residentMb, beside: small.residentMb, atMost: 1.2 },
-      ...(await whileIdle(cluster, open)),
+      compared('ms per new claim', 'msPerClaim'),
+      compared('ms per command', 'msPerCommand'),
+      compared("Worker's MB", 'residentMb'),
+      ...(await whileIdle(cluster, open.slice(commanded), open.length)),
     ];
   },
 };
 
 /** Leaves the claims alone for a while, and then sweeps them once. */
-async function whileIdle({ client, sandbox }: Cluster, open: string[]): Promise<Figure[]> {
-  const stride = Math.ceil(open.length / HISTORIES_WATCHED);
-  const watched = open
+async function whileIdle({ client, sandbox }: Cluster, idle: string[], openCount: number): Promise<Figure[]> {
+  const stride = Math.ceil(idle.length / HISTORIES_WATCHED);
+  const watched = idle
     .filter((_, index) => index % stride === 0)
     .map((number) => client.workflow.getHandle(claimWorkflowId(number)));
   const events = async () =>
@@ -68,6 +84,6 @@ async function whileIdle({ client, sandbox }: Cluster, open: string[]): Promise<
       value: eventsAfter.filter((event) => event.timerStartedEventAttributes).length,
       atMost: 0,
     },
-    { measure: 'API calls of one sweep, beside the open claims', value: ofTheSweep, beside: open.length },
+    { measure: 'API calls of one sweep, beside the open claims', value: ofTheSweep, beside: openCount },
   ];
 }

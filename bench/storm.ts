@@ -4,8 +4,8 @@ import { type Benchmark, type Figure, median, percentile } from './figures.js';
 
 /** The built-in hourly quota, whose pace is what a long backlog settles at, with the minute's cut to match. */
 const QUOTA = { perSecond: 50, perMinute: 500, perHour: 30_000, concurrent: 25 };
+const WARM_UP = 10;
 const LIVE_EVERY_MS = 2000;
-const CALLS_OF_A_CLAIM = 2;
 
 export const storm: Benchmark<'reports' | 'seconds'> = {
   summary: 'Live callers while bulk reports pour in far faster than the quota allows, and while they drain.',
@@ -17,7 +17,8 @@ export const storm: Benchmark<'reports' | 'seconds'> = {
     const cluster = await startCluster(teardown, { folder: temporaryFolder(teardown), profile: { quota: QUOTA } });
     await cluster.startWorker('worker');
     const client = clientOf(teardown, cluster);
-    await timeForMany(10, () => openClaim(client));
+    await timeForMany(WARM_UP, () => openClaim(client));
+    const callsOfAClaim = cluster.sandbox.arrivals().length / WARM_UP;
 
     const fromMs = Date.now();
     let handedOverAtMs = Number.POSITIVE_INFINITY;
@@ -44,7 +45,7 @@ export const storm: Benchmark<'reports' | 'seconds'> = {
       {
         measure: 'Claims a minute afterwards, beside what the quota allows',
         value: (afterwards / seconds) * 60,
-        beside: QUOTA.perMinute / CALLS_OF_A_CLAIM,
+        beside: QUOTA.perMinute / callsOfAClaim,
       },
       {
         measure: 'Replies of 429',

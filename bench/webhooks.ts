@@ -80,11 +80,14 @@ async function compare(
     await app.close();
   }
 
-  const { rows } = await pool.query('SELECT count(*)::int AS stored FROM event_inbox');
+  const { rows } = await pool.query(
+    `SELECT count(*)::int AS stored, count(*) FILTER (WHERE state = 'delivered')::int AS delivered FROM event_inbox`,
+  );
   const beside = median(rates.bare);
   return [
     { measure: 'Webhooks a second, beside the bare route', value: median(rates.bridge), beside, atLeast: LEAST_RATIO },
     { measure: 'The same, while they are delivered', value: median(rates.delivering), beside, atLeast: LEAST_RATIO },
+    { measure: 'Delivered meanwhile', value: rows[0].delivered, atLeast: 1 },
     {
       measure: 'Acknowledged, and not stored',
       value: WARM_UP_EVENTS + 2 * ROUNDS * events - rows[0].stored,

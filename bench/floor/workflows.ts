@@ -1,4 +1,4 @@
-// The least that Temporal must do for a report: three empty activities, and one workflow that is left waiting.
+// What a report costs Temporal with no work in it: three empty activities, and one workflow that is left waiting.
 
 import { condition, ParentClosePolicy, proxyActivities, startChild } from '@temporalio/workflow';
 
