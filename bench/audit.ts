@@ -108,7 +108,7 @@ async function compareAppends(owner: pg.Pool, writer: pg.Pool, count: number): P
       beside: perSecond(plain),
       atLeast: 1,
     },
-    { measure: 'Failed, of either kind', value: chained.failed + plain.failed, atMost: 0 },
+    { measure: 'Appends and INSERTs that failed', value: chained.failed + plain.failed, atMost: 0 },
   ];
 }
 
@@ -128,7 +128,7 @@ function timeVerification(env: Environment, rows: number): Figure[] {
   if (!valid || entries !== rows || signedThrough !== rows) throw new Error(`The log is not whole: ${child.stdout}`);
   return [
     { measure: 'Rows verified a second', value: perSecond, atLeast: 100_000 },
-    { measure: 'Peak memory of that, in MB', value: (Number(child.output[3]) * 1024) / 1e6, atMost: 150 },
+    { measure: 'Peak memory of `audit verify`, in MB', value: (Number(child.output[3]) * 1024) / 1e6, atMost: 150 },
   ];
 }
 

@@ -24,7 +24,9 @@ async function measure(name: string, benchmark: Benchmark<string>, sizes: Record
 }
 
 const program = new Command('npm run bench --')
-  .description('Measure Claimflow beside its limits. Exits 1 if a target is missed.')
+  .description(
+    'Measure Claimflow beside its limits. Exits 1 if a target is missed. The targets are for the usual sizes.',
+  )
   .exitOverride(({ exitCode }) => process.exit(exitCode && 2));
 
 for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
@@ -37,7 +39,10 @@ for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
 program
   .command('all', { isDefault: true })
   .description('All of them, at their usual sizes. This is the default.')
-  .action(async () => {
+  .allowExcessArguments()
+  .action(async (_, { args: [unknown] }: Command) => {
+    if (unknown)
+      program.error(`error: there is no benchmark "${unknown}". Name one of ${Object.keys(BENCHMARKS).join(', ')}.`);
     for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
       const sizes = Object.entries(benchmark.sizes).map(([option, { usual }]) => [option, usual]);
       await measure(name, benchmark, Object.fromEntries(sizes));

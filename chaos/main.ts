@@ -22,12 +22,12 @@ const { claims, seed, plain, keep } = new Command('npm run chaos --')
   .parse()
   .opts<{ claims: number; seed: number; plain?: true; keep?: true }>();
 
-exitOnSignals();
 const startedMs = Date.now();
 const say = (line: string) =>
   console.log(`${String(Math.round((Date.now() - startedMs) / 1000)).padStart(5)} s  ${line}`);
 
 const folder = mkdtempSync(join(tmpdir(), 'claimflow-chaos-'));
+exitOnSignals(` The logs and the data are left in ${folder}.`);
 say(`${plain ? 'A plain script' : 'Claimflow'}, ${claims} claims, seed ${seed}, in ${folder}`);
 const evidence = await (plain ? runPlainScript(seed, claims) : runClaimflow({ seed, claims, folder, say }));
 say(summary(evidence));
@@ -36,12 +36,13 @@ const findings = Object.entries(check(evidence));
 for (const [rule, breaches] of findings) {
   console.log(breaches.length === 0 ? `ok      ${rule}` : `FAILED  ${rule} (${breaches.length})`);
   for (const breach of breaches.slice(0, BREACHES_SHOWN)) console.log(`          ${breach}`);
+  if (breaches.length > BREACHES_SHOWN) console.log(`          and ${breaches.length - BREACHES_SHOWN} more`);
 }
 const passed = findings.every(([, breaches]) => breaches.length === 0);
 if (passed && !keep) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 else {
   writeFileSync(join(folder, 'evidence.json'), JSON.stringify(evidence));
-  console.log(`The logs and the evidence are in ${folder}.`);
+  console.log(`The evidence${plain ? ' is' : ' and the logs are'} in ${folder}.`);
 }
 process.exitCode = passed ? 0 : 1;
 

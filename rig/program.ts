@@ -1,6 +1,7 @@
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
+import { constants } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Environment } from '../src/runtime/settings.js';
 import { until } from './wait.js';
@@ -66,6 +67,11 @@ export class Program {
 }
 
 /** Programs and servers are ended when this process exits, which a signal's default action would skip. */
-export function exitOnSignals(): void {
-  for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+export function exitOnSignals(advice = ''): void {
+  for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const) {
+    process.on(signal, () => {
+      console.error(`\nInterrupted by ${signal}, with no result.${advice}`);
+      process.exit(128 + constants.signals[signal]);
+    });
+  }
 }

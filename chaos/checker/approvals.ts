@@ -28,7 +28,7 @@ export function* approvedWherePolicyAsks(evidence: Evidence): Iterable<string> {
         invoiceNumber === check.invoiceNumber && Number(amount?.amount.replace('.', '')) === check.amountMinor;
       const voters = approversOf(evidence, rows, check.id, isThisCheck);
       if (voters.length < needed || (needed === 2 && !voters.includes('manager')))
-        yield `${check.invoiceNumber} needed ${needed} votes, and had those of [${voters}]`;
+        yield `${check.invoiceNumber} needed ${needed === 2 ? 'two votes' : 'a vote'}, and was approved by ${voters.join(' and ') || 'nobody'}`;
     }
     for (const [index, { id, amountMinor }] of claim.reserves.entries()) {
       const isOver = amountMinor > 0 && total(claim.reserves.slice(0, index + 1)) > RESERVES.oneVoterAbove;

@@ -59,7 +59,8 @@ export function* everyWriteAudited({ audit: { rows }, books, arrivals }: Evidenc
   for (const { method, path, transactionId = '', arrivedAtMs } of arrivals) {
     if (method === 'GET' || path.endsWith('/batch')) continue;
     const row = started.get(transactionId);
-    if (!row || Date.parse(row.at) > arrivedAtMs) yield `${method} ${path} was sent before any row said so`;
+    if (!row || Date.parse(row.at) > arrivedAtMs)
+      yield `${method} ${path} arrived at ${new Date(arrivedAtMs).toISOString()}, before any row announced it`;
   }
   for (const key of committed) if (!completed.has(key)) yield `${key} committed, and no row says so`;
   for (const [key, { seq }] of completed) if (!committed.has(key ?? '')) yield `row ${seq} tells of no real write`;
