@@ -22,7 +22,7 @@ const shown = (value: number | undefined): string =>
 /** True if every target held. */
 export function printFigures(figures: Figure[]): boolean {
   const line = (measure: string, ...cells: string[]) =>
-    console.log((measure.padEnd(56) + cells.map((cell) => cell.padStart(12)).join('')).trimEnd());
+    console.log((measure.padEnd(62) + cells.map((cell) => cell.padStart(12)).join('')).trimEnd());
   line('', 'measured', 'beside', 'ratio', 'target');
   const held = figures.map(({ measure, value, beside, atLeast, atMost }) => {
     const judged = value / (beside ?? 1);

@@ -1,13 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Cluster, startCluster, temporaryFolder } from '../rig/cluster.js';
 import { claimWorkflowId, TASK_QUEUE, WORKFLOWS } from '../src/contract/names.js';
+import type { Teardown } from '../src/dev/teardown.js';
 import { clientOf, done, openClaim, timeForMany } from './desk.js';
 import { type Benchmark, type Figure, median } from './figures.js';
 
-const ROUNDS = 3;
-const CLAIMS_PER_ROUND = 128;
+const ROUNDS = 5;
+const CLAIMS_PER_ROUND = 96;
 const COMMANDS_PER_ROUND = 64;
 const USD_5000 = { amount: '5000.00', currency: 'usd' };
+const AFTERMATH_MS = 2500;
 const SETTLE_MS = 5000;
 const IDLE_MS = 30_000;
 const HISTORIES_WATCHED = 200;
@@ -15,48 +17,59 @@ const HISTORIES_WATCHED = 200;
 export const scale: Benchmark<'few' | 'many'> = {
   summary: 'Time per claim and memory with many open claims, beside the same with few; and what idle claims cost.',
   sizes: {
-    few: { about: 'open claims at the first measurement', usual: 500, least: 0, most: 40_000 },
-    many: { about: 'open claims at the second', usual: 5000, least: 0, most: 40_000 },
+    few: { about: 'open claims in one installation', usual: 500, least: 0, most: 40_000 },
+    many: { about: 'open claims in the other', usual: 5000, least: 0, most: 40_000 },
   },
   async run(teardown, { few, many }) {
-    const cluster = await startCluster(teardown, { folder: temporaryFolder(teardown) });
-    const worker = await cluster.startWorker('worker');
-    const client = clientOf(teardown, cluster);
-    const open: string[] = [];
-    const openMore = (count: number) => timeForMany(count, async () => open.push(await openClaim(client)));
+    const large = await installationWith(teardown, many);
+    const small = await installationWith(teardown, few);
+    // The two take turns, so that a slow spell of the machine falls on both.
+    for (let round = 0; round < ROUNDS; round++) for (const side of [small, large]) await side.measure();
 
-    // The oldest claims have long left the worker's cache, so each is replayed for its command.
-    let commanded = 0;
-    const reserve = { requestId: 'reserve', actor: 'adjuster', costCategory: 'property', amount: USD_5000 };
-    const commandOldClaims = () =>
-      timeForMany(COMMANDS_PER_ROUND, () => done(client.setReserve(`${open[commanded++]}`, reserve)));
-
-    async function measureAt(count: number) {
-      await openMore(Math.max(count - open.length, 0));
-      const rounds = [];
-      for (let round = 0; round < ROUNDS; round++) {
-        const msPerClaim = (await openMore(CLAIMS_PER_ROUND)) / CLAIMS_PER_ROUND;
-        const msPerCommand = (await commandOldClaims()) / COMMANDS_PER_ROUND;
-        rounds.push({ msPerClaim, msPerCommand, residentMb: worker.residentMb() });
-      }
-      return rounds;
-    }
-    const [small, large] = [await measureAt(few), await measureAt(many)];
-    const at = `at ${many} open claims, beside ${few}`;
-    const compared = (what: string, key: keyof (typeof small)[number]): Figure => ({
-      measure: `${what} ${at}`,
-      value: median(large.map((round) => round[key])),
-      beside: median(small.map((round) => round[key])),
+    const compared = (what: string, key: keyof Round): Figure => ({
+      measure: `${what} at ${many} open claims, beside ${few}`,
+      value: median(large.rounds.map((round) => round[key])),
+      beside: median(small.rounds.map((round) => round[key])),
       atMost: 1.2,
     });
     return [
       compared('ms per new claim', 'msPerClaim'),
       compared('ms per command', 'msPerCommand'),
       compared("Worker's MB", 'residentMb'),
-      ...(await whileIdle(cluster, open.slice(commanded), open.length)),
+      ...(await whileIdle(large.cluster, large.open.slice(ROUNDS * COMMANDS_PER_ROUND), large.open.length)),
     ];
   },
 };
+
+interface Round {
+  msPerClaim: number;
+  msPerCommand: number;
+  residentMb: number;
+}
+
+/** Servers and a worker of its own, with so many claims open. */
+async function installationWith(teardown: Teardown, count: number) {
+  const cluster = await startCluster(teardown, { folder: temporaryFolder(teardown) });
+  const worker = await cluster.startWorker('worker');
+  const client = clientOf(teardown, cluster);
+  const open: string[] = [];
+  const openMore = (more: number) => timeForMany(more, async () => open.push(await openClaim(client)));
+  await openMore(count);
+
+  // The oldest claims have long left the worker's cache, so each is replayed for its command.
+  let commanded = 0;
+  const reserve = { requestId: 'reserve', actor: 'adjuster', costCategory: 'property', amount: USD_5000 };
+  const commandAnOldClaim = () => done(client.setReserve(`${open[commanded++]}`, reserve));
+
+  const rounds: Round[] = [];
+  async function measure(): Promise<void> {
+    await sleep(AFTERMATH_MS);
+    const msPerClaim = (await openMore(CLAIMS_PER_ROUND)) / CLAIMS_PER_ROUND;
+    const msPerCommand = (await timeForMany(COMMANDS_PER_ROUND, commandAnOldClaim)) / COMMANDS_PER_ROUND;
+    rounds.push({ msPerClaim, msPerCommand, residentMb: worker.residentMb() });
+  }
+  return { cluster, open, rounds, measure };
+}
 
 /** Leaves the claims alone for a while, and then sweeps them once. */
 async function whileIdle({ client, sandbox }: Cluster, idle: string[], openCount: number): Promise<Figure[]> {
