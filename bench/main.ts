@@ -1,7 +1,7 @@
 import { cpus } from 'node:os';
 import { Command } from 'commander';
-import { wholeNumber } from '../rig/options.js';
 import { exitOnSignals } from '../rig/program.js';
+import { wholeNumber } from '../src/cli/flags.js';
 import { withTeardown } from '../src/dev/teardown.js';
 import { audit } from './audit.js';
 import { claims } from './claims.js';
