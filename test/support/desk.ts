@@ -87,6 +87,20 @@ export function deskAt(stack: Stack) {
     /** The API requests made for a claim that is known by its number. */
     calls: (claimNumber) => stack.sandbox.arrivals().filter((arrival) => arrival.session === claimNumber),
 
+    /** Starts a request whose write finds ClaimCenter down, and resolves once it has been tried. */
+    async stall(path, start) {
+      const before = stack.sandbox.arrivals().length;
+      stack.sandbox.inject({ effect: 'status', status: 503, path });
+      const outcome = start();
+      const statuses = () =>
+        stack.sandbox
+          .arrivals()
+          .slice(before)
+          .map(({ status }) => status);
+      await expect.poll(statuses).toContain(503);
+      return { outcome };
+    },
+
     async openClosed(changes?) {
       const claimNumber = await open(changes);
       await completeActivities(claimNumber);

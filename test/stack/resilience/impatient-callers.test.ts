@@ -33,19 +33,9 @@ it('a claim that waits for ClaimCenter still continues as new, with the job in h
   const claimNumber = await desk.open();
   const handle = desk.handle(claimNumber);
   const { runId } = await handle.describe();
-  const before = desk.sandbox.arrivals().length;
-  desk.sandbox.inject({ effect: 'status', status: 503, retryAfter: 1, path: 'reserve-sets' });
   const reserve = (requestId, amount) =>
     handle.signal('set-reserve', { requestId, actor: 'adjuster', costCategory: 'body', amount: usd(amount) });
-  await reserve('in-hand', 900);
-  await expect
-    .poll(() =>
-      desk.sandbox
-        .arrivals()
-        .slice(before)
-        .some(({ status }) => status === 503),
-    )
-    .toBe(true);
+  await desk.stall('reserve-sets', () => reserve('in-hand', 900));
 
   for (let batch = 0; batch < 50; batch++) await Promise.all(Array.from({ length: 10 }, () => reserve('behind', 1000)));
   await expect.poll(async () => (await handle.describe()).runId).not.toBe(runId);

@@ -3,7 +3,7 @@ import { aReport, EVIDENCE, useDesk } from '../../support/desk.js';
 
 // An attempt at an activity can end badly after its workflow has lost interest in it, or long after it was replaced.
 
-const desk = useDesk({ profile: { claimWorkflow: { eventBurst: '1ms' } } });
+const desk = useDesk({ profile: { claimWorkflow: { eventBurst: '1ms' }, payments: { shortReserve: 'refuse' } } });
 const isWaitingForClaimCenter = (claimNumber) => desk.calls(claimNumber).some(({ endedAtMs }) => !endedAtMs);
 const wake = (claimNumber) => desk.handle(claimNumber).signal('claimEvent', { type: 'unheard-of' });
 
@@ -42,6 +42,23 @@ it('a reading that arrives after the claim has closed does not reopen it in the 
   await desk.stack.startWorker();
   const stages = (await desk.log({ claimNumber, type: 'claim.transitioned' })).map(({ data }) => data.to);
   expect(stages).toEqual(['open', 'investigation', 'closed']);
+});
+
+it('an attempt that finds the reserve spent by its own payment does not log that payment as superseded', async () => {
+  const claimNumber = await desk.open();
+  await desk.reserve(claimNumber, 12_000);
+  const pay = () => desk.pay(claimNumber, 12_000, { requestId: 'p' });
+  const { planId } = await pay();
+
+  desk.sandbox.inject({ effect: 'delay', delayMs: 4000, path: 'batch', times: 1 });
+  await desk.vote(planId, 'supervisor');
+  await expect.poll(() => isWaitingForClaimCenter(claimNumber)).toBe(true);
+  await desk.handle(claimNumber).terminate();
+  await expect.poll(pay).toMatchObject({ status: 'done' });
+
+  await desk.stack.startWorker();
+  expect(await desk.log({ planId, type: 'plan.superseded' })).toEqual([]);
+  expect(await pay()).toMatchObject({ status: 'done' });
 });
 
 it('a half-opened claim that read_only keeps waiting does not hold up the sweep', async () => {

@@ -7,22 +7,6 @@ const desk = useDesk({ sandbox: { checkStepMs: 20 }, profile: { guidewire: { bre
 const sql = (text) => desk.stack.database.app.query(text);
 const sweep = () => desk.stack.temporal.workflow.execute('sweepWorkflow', { workflowId: 'sweep', taskQueue: 'claims' });
 
-/** Starts a request whose write finds ClaimCenter down, and resolves once it has been tried. */
-async function stall(path, start) {
-  const before = desk.sandbox.arrivals().length;
-  desk.sandbox.inject({ effect: 'status', status: 503, path });
-  const outcome = start();
-  await expect
-    .poll(() =>
-      desk.sandbox
-        .arrivals()
-        .slice(before)
-        .some(({ status }) => status === 503),
-    )
-    .toBe(true);
-  return { outcome };
-}
-
 /** The outage ends once the plan, now an hour old, has been tried as such. */
 async function endAfterAnHour(outcome) {
   await sql(`UPDATE plans SET planned_at = now() - interval '1 hour' WHERE state = 'executing'`);
@@ -41,17 +25,32 @@ describe('a write that waited out an outage', () => {
   it('lands before a new command is judged, though its workflow was terminated', async () => {
     const claimNumber = await desk.open();
     await desk.reserve(claimNumber, 16_000);
-    await stall('check-sets', () => desk.pay(claimNumber, 8000, {}, { deadlineMs: 0 }));
+    await desk.stall('check-sets', () => desk.pay(claimNumber, 8000, {}, { deadlineMs: 0 }));
     await desk.handle(claimNumber).terminate();
     desk.sandbox.clearFaults();
     expect(await desk.pay(claimNumber, 8000)).toMatchObject({ status: 'pending-approval' });
     expect(desk.booked(claimNumber).checks).toHaveLength(1);
   });
 
+  it('that closes a duplicate wakes the surviving claim, though another request finishes it', async () => {
+    const { policyNumber } = aReport();
+    const duplicate = await desk.open({ policyNumber });
+    const survivor = await desk.open({ policyNumber, lossDate: '2024-03-15' });
+    const blockers = async () => (await desk.status(survivor)).blockers.map(({ kind }) => kind);
+    expect(await blockers()).toContain('possible-duplicate');
+
+    const body = { resolution: 'duplicate', otherClaim: survivor, reason: 'Compared the photos.' };
+    await desk.stall('composite', () => desk.send(duplicate, 'resolve-duplicate', body, { deadlineMs: 0 }));
+    await desk.handle(duplicate).terminate();
+    desk.sandbox.clearFaults();
+    expect(await desk.reserve(duplicate, 100)).toMatchObject({ code: 'claim-closed' });
+    await expect.poll(blockers).not.toContain('possible-duplicate');
+  });
+
   it('goes back to policy if an adjuster has paid the invoice meanwhile', async () => {
     const claimNumber = await desk.open();
     await desk.reserve(claimNumber, 5000);
-    const { outcome } = await stall('check-sets', () => desk.pay(claimNumber, 800, { invoiceNumber: 'R-7' }));
+    const { outcome } = await desk.stall('check-sets', () => desk.pay(claimNumber, 800, { invoiceNumber: 'R-7' }));
     const { exposures, contacts } = desk.booked(claimNumber);
     const reserveLine = {
       exposure: { id: exposures[0].id },
@@ -78,7 +77,7 @@ describe('a write that waited out an outage', () => {
 
   it('opens no second claim if an adjuster has opened the loss meanwhile', async () => {
     const { policyNumber } = aReport();
-    const { outcome } = await stall('composite', () => desk.report({ policyNumber }));
+    const { outcome } = await desk.stall('composite', () => desk.report({ policyNumber }));
     const claimNumber = await desk.openByHand({ policyNumber });
     expect(await endAfterAnHour(outcome)).toEqual({ status: 'deduplicated', claimNumber });
   });
