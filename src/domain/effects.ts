@@ -9,6 +9,7 @@ import {
   isDead,
   type Ledger,
   lineKey,
+  type RecoveryEntry,
   type Reserve,
 } from './ledger.js';
 import { ledgerBlockers } from './settlement.js';
@@ -59,13 +60,7 @@ export function findEffect(step: Step, ledger: Ledger, contacts: Contact[], cert
     case 'cancel-check':
       return found(write.action !== 'await' && cancelVerdict(write, ledger) !== 'rejected', write.checkId);
     case 'change-recovery': {
-      const entry = ledger[write.book].find(
-        ({ entryId, line, recovery, amountMinor }) =>
-          !write.knownIds.includes(entryId) &&
-          lineKey(line) === lineKey(write.line) &&
-          recovery === write.recovery &&
-          amountMinor === write.deltaMinor,
-      );
+      const entry = lookalikeRecovery(write, ledger);
       // An equal change to a reserve leaves the total that was asked for. An equal recovery may be another receipt.
       return found(entry !== undefined && write.book === 'recoveryReserves', entry?.entryId);
     }
@@ -84,6 +79,17 @@ function lookalikeCheck(write: WriteOf<'pay'>, { checks }: Ledger): Check | unde
   return checks.find(
     ({ checkId, amountMinor, marker }) =>
       !marker && !write.knownIds.includes(checkId) && amountMinor === write.amountMinor,
+  );
+}
+
+/** Recoveries bear no marker, so this entry may be the write's or somebody else's. */
+export function lookalikeRecovery(write: WriteOf<'change-recovery'>, ledger: Ledger): RecoveryEntry | undefined {
+  return ledger[write.book].find(
+    ({ entryId, line, recovery, amountMinor }) =>
+      !write.knownIds.includes(entryId) &&
+      lineKey(line) === lineKey(write.line) &&
+      recovery === write.recovery &&
+      amountMinor === write.deltaMinor,
   );
 }
 

@@ -1,4 +1,4 @@
-import { findEffect, stillHolds } from '../../domain/effects.js';
+import { findEffect, lookalikeRecovery, stillHolds } from '../../domain/effects.js';
 import type { Ledger } from '../../domain/ledger.js';
 import type { Step, WriteFailure, WriteOf } from '../../domain/writes.js';
 import type { CloudApi, Upload } from './api.js';
@@ -55,6 +55,10 @@ function afterRejection({ write }: Step, { code, said }: Rejection, ledger: Ledg
   const isMoney = write.kind === 'pay' || write.kind === 'change-reserves';
   if (code === 'held' && isMoney && ledger) return { result: { ids: [], held: true }, ledger, recovered: false };
   if (code === 'stale' || (ledger && !stillHolds(write, ledger))) return { failure: STALE, ledger };
+  if (write.kind === 'change-recovery' && ledger && lookalikeRecovery(write, ledger)) {
+    const doubt = 'An equal recovery has just been booked, and may be this one. Check it before you send another.';
+    return { failure: { code: 'claimcenter-refused', message: `${doubt} ClaimCenter refused: ${said}` }, ledger };
+  }
   const general = code === 'held' || code === 'not-found' || (code === 'too-old' && write.kind !== 'reopen-claim');
   return { failure: { code: general ? 'claimcenter-refused' : code, message: `ClaimCenter refused: ${said}` }, ledger };
 }

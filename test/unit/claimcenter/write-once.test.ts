@@ -7,7 +7,8 @@ import { guidewireSchema } from '../../../src/profile/sections/guidewire.js';
 import { createLog } from '../../../src/runtime/log.js';
 import { startTenant } from '../sandbox/tenant.js';
 
-test('a recovery that was booked is not called refused because the read after it was', async () => {
+/** A recovery that ClaimCenter has booked, of which its sender has not heard. */
+async function unconfirmedRecovery() {
   const { sandbox, openClaim } = await startTenant();
   const { claimNumber, exposureId } = await openClaim();
   const env = {
@@ -34,8 +35,19 @@ test('a recovery that was booked is not called refused because the read after it
 
   sandbox.inject({ effect: 'status', status: 404, path: '/batch', times: 1 });
   await expect(attempt()).rejects.toThrow(UnexpectedReply);
+  return { sandbox, attempt };
+}
+
+test('a recovery that was booked is not called refused because the read after it was', async () => {
+  const { sandbox, attempt } = await unconfirmedRecovery();
   const outcome = await attempt();
   const booked = sandbox.books().claims[0].recoveries.map(({ id }) => id);
   expect(booked).toHaveLength(1);
   expect(outcome).toMatchObject({ recovered: true, result: { ids: booked } });
+});
+
+test('a refusal of its retry, which proves nothing either way, warns against sending another', async () => {
+  const { sandbox, attempt } = await unconfirmedRecovery();
+  sandbox.inject({ effect: 'status', status: 400, path: 'recovery-sets', times: 1 });
+  expect((await attempt()).failure.message).toContain('may be this one');
 });
