@@ -14,6 +14,10 @@ function answersInTime(check: Promise<unknown>): Promise<boolean> {
   return Promise.race([answered, sleep(CHECK_TIMEOUT_MS, false, { ref: false })]);
 }
 
+export function addLiveness(app: FastifyInstance): void {
+  app.get('/healthz', async () => ({ status: 'ok' }));
+}
+
 export async function healthRoutes(
   app: FastifyInstance,
   { pools, temporal }: { pools: pg.Pool[]; temporal: Client },
@@ -33,7 +37,7 @@ export async function healthRoutes(
   // The route is open, so callers share one round of checks and cannot use up the pools.
   let round: Promise<string[]> | undefined;
 
-  app.get('/healthz', async () => ({ status: 'ok' }));
+  addLiveness(app);
   app.get('/readyz', async () => {
     round ??= findSilent().finally(() => {
       round = undefined;

@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import { createAuditLog } from '../audit/index.js';
 import { createClient } from '../client/index.js';
+import { addLiveness } from '../gateway/health.js';
 import { Problem } from '../gateway/problem.js';
 import { createServer, listen } from '../gateway/server.js';
 import { type Authenticate, createAuthenticator } from '../gateway/tokens.js';
@@ -84,6 +85,7 @@ export async function startMcpServer(
   }
 
   try {
+    addLiveness(app);
     addMcp(app, { env, authenticate, profile, client, pool, log });
     return { url: `${await listen(app, host, port, '--port')}/mcp`, stop };
   } catch (error) {

@@ -272,6 +272,7 @@ describe('the door', () => {
     onTestFinished(() => void server.child.kill());
     const url = () => /http:\/\/127\.0\.0\.1:\d+\/mcp/.exec(server.output.stdout + server.output.stderr)?.[0];
     await expect.poll(url).toBeDefined();
+    expect((await fetch(new URL('/healthz', url()))).status).toBe(200);
     const { call } = await overHttp(url(), await desk.stack.tokenFor('both'));
     expect(await call('find-submissions-waiting-on-me')).toMatchObject({ count: 3 });
     expect(await call('summarize-this-loss', { claimNumber: await desk.open() })).toMatchObject({ stage: 'open' });
