@@ -3,11 +3,12 @@ import { type Cluster, startCluster, temporaryFolder } from '../rig/cluster.js';
 import { claimWorkflowId, TASK_QUEUE, WORKFLOWS } from '../src/contract/names.js';
 import type { Teardown } from '../src/dev/teardown.js';
 import { clientOf, done, openClaim, timeForMany } from './desk.js';
-import { type Benchmark, type Figure, median } from './figures.js';
+import { type Benchmark, type Figure, mean } from './figures.js';
 
-const ROUNDS = 5;
-const CLAIMS_PER_ROUND = 96;
-const COMMANDS_PER_ROUND = 64;
+/** Many and short, since a machine's speed can change within seconds by more than the target allows. */
+const ROUNDS = 15;
+const CLAIMS_PER_ROUND = 48;
+const COMMANDS_PER_ROUND = 32;
 const USD_5000 = { amount: '5000.00', currency: 'usd' };
 const AFTERMATH_MS = 2500;
 const SETTLE_MS = 5000;
@@ -28,12 +29,18 @@ export const scale: Benchmark<'few' | 'many'> = {
 
     const compared = (what: string, key: keyof Round): Figure => ({
       measure: `${what} at ${many} open claims, beside ${few}`,
-      value: median(large.rounds.map((round) => round[key])),
-      beside: median(small.rounds.map((round) => round[key])),
+      value: mean(large.rounds.map((round) => round[key])),
+      beside: mean(small.rounds.map((round) => round[key])),
       atMost: 1.2,
     });
+    const roundsMs = small.rounds.map(({ msPerClaim }) => msPerClaim);
     return [
       compared('ms per new claim', 'msPerClaim'),
+      {
+        measure: `The same in the slowest round at ${few}, beside the fastest`,
+        value: Math.max(...roundsMs),
+        beside: Math.min(...roundsMs),
+      },
       compared('ms per command', 'msPerCommand'),
       compared("Worker's MB", 'residentMb'),
       ...(await whileIdle(large.cluster, large.open.slice(ROUNDS * COMMANDS_PER_ROUND), large.open.length)),
