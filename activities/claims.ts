@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { admit } from '../src/claims/admit.js';
-import { askForApproval, carryOut } from '../src/claims/carry-out.js';
+import { askForApproval } from '../src/claims/ask.js';
+import { carryOut } from '../src/claims/carry-out.js';
 import { matchReport } from '../src/claims/match.js';
 import { planRound } from '../src/claims/plan.js';
 import type { Next, Progress, Sighting } from '../src/claims/progress.js';

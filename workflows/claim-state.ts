@@ -27,7 +27,7 @@ export interface ClaimInput {
 
 const MOST_OUTCOMES = 100;
 const MOST_HINTS = 200;
-/** With the inbox's callers, fewer than the updates that Temporal takes at once. */
+/** Leaves most of the ten updates that Temporal takes at once to commands. */
 const MOST_READERS = 4;
 const NEVER = Number.POSITIVE_INFINITY;
 

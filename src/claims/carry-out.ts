@@ -4,31 +4,19 @@ import type { Ledger } from '../domain/ledger.js';
 import { policyKey } from '../domain/matching.js';
 import type { Context } from '../harness/context.js';
 import { type Executed, execute } from '../harness/execute.js';
-import { requestApproval } from '../harness/votes.js';
 import { findClaimRecord, lockClaimRecord } from '../store/claims.js';
 import { inTransaction, type Queryable } from '../store/database.js';
 import { endTurnOfPlan, insertLoss, pointLossesTo } from '../store/losses.js';
-import { closePlan, findPlan, type PlanRecord, plansOf } from '../store/plans.js';
-import { assignRequest, findRequest, isOver, type RequestRecord } from '../store/requests.js';
+import { closePlan, plansOf } from '../store/plans.js';
+import { assignRequest } from '../store/requests.js';
 import { outcomeOf, recordOutcome } from './conclude.js';
+import { asFinished, loadPlan, type PlanInHand } from './plan-in-hand.js';
 import { type Next, type Progress, refOf } from './progress.js';
-import { recordClaim, storedView } from './record.js';
-
-interface PlanInHand {
-  record: PlanRecord;
-  request: RequestRecord;
-}
-
-async function load({ pool }: Context, planId: string): Promise<PlanInHand> {
-  const record = await findPlan(pool, planId);
-  const request = record && (await findRequest(pool, record.request));
-  if (!record || !request) throw new Error(`Plan ${planId} is not in the database that this worker uses`);
-  return { record, request };
-}
+import { recordClaim } from './record.js';
 
 /** `hurry` is for a live caller who finishes a bulk report's plan in order to get past it. */
 export async function carryOut(context: Context, planId: string, hurry = false): Promise<Progress> {
-  const job = await load(context, planId);
+  const job = await loadPlan(context, planId);
   const { record, request } = job;
   if (record.state !== 'executing') {
     // A try that had timed out may have tied the turn to this plan after it ended.
@@ -40,7 +28,7 @@ export async function carryOut(context: Context, planId: string, hurry = false):
   const stored = claimNumber === undefined ? undefined : await findClaimRecord(context.pool, claimNumber);
   const executed = await execute(context, hurry ? { ...request, lane: 'live' } : request, record, stored?.ledger);
   const progress = await inTransaction(context.pool, (db) => enter(context, db, job, executed));
-  return progress ?? asFinished(context, await load(context, planId));
+  return progress ?? asFinished(context, await loadPlan(context, planId));
 }
 
 /** Undefined if another try has entered the plan first. */
@@ -95,32 +83,4 @@ async function yieldToSurvivor(context: Context, db: Queryable, duplicate: strin
   await pointLossesTo(db, duplicate, survivor);
   if ((await lockClaimRecord(db, survivor))?.file.possibleDuplicateOf !== duplicate) return;
   await recordClaim(context, db, { claimNumber: survivor, file: { possibleDuplicateOf: null } });
-}
-
-/** For a retry or a reset that comes after the plan has run. */
-async function asFinished(context: Context, { record, request }: PlanInHand): Promise<Progress> {
-  const { plan, proposal, steps } = record;
-  const [first] = steps;
-  const opened = first?.write.kind === 'open-claim' ? first.result?.ids[0] : undefined;
-  return {
-    next: isOver(request) ? { do: 'answer', outcome: request.outcome } : { do: 'plan', request: refOf(request) },
-    view: plan.claimNumber === undefined ? undefined : await storedView(context, plan.claimNumber),
-    opened: opened === undefined ? undefined : await storedView(context, opened),
-    survivor: proposal.file?.successor ?? undefined,
-  };
-}
-
-/** Opens the vote on a plan, and lets its request wait. */
-export async function askForApproval(context: Context, planId: string, nowMs: number): Promise<Progress> {
-  const job = await load(context, planId);
-  const { record, request } = job;
-  const { claimNumber } = record.plan;
-  if (record.state !== 'awaiting' || claimNumber === undefined) return asFinished(context, job);
-  await requestApproval(context, request, record, nowMs);
-  const outcome = { status: 'pending-approval', awaiting: 'harness', planId } as const;
-  const view = await inTransaction(context.pool, async (db) => {
-    await recordOutcome(context, db, request, outcome, [record]);
-    return recordClaim(context, db, { claimNumber, cause: request });
-  });
-  return { next: { do: 'answer', outcome }, view };
 }

@@ -1,7 +1,7 @@
 import type { Lane } from '../contract/names.js';
 import { type Refused, refused } from '../domain/refusal.js';
-import { CloudApi, readClaim } from '../guidewire/claimcenter/index.js';
-import type { Context } from '../harness/context.js';
+import { readClaim } from '../guidewire/claimcenter/index.js';
+import { type Context, claimCenter } from '../harness/context.js';
 import { findClaimRecord, unlessOvertaken } from '../store/claims.js';
 import type { Sighting } from './progress.js';
 import { recordClaim } from './record.js';
@@ -15,9 +15,8 @@ export function claimNotFound(claimNumber: string): Refused {
 
 /** Reads the claim afresh, with no request in hand. */
 export async function refreshClaim(context: Context, claimNumber: string, lane: Lane): Promise<Sighting> {
-  const { pool, profile, transport } = context;
-  const call = { lane, session: claimNumber, correlationId: `cf-read-${claimNumber}` };
-  const api = new CloudApi(transport, call, profile.guidewire.names);
+  const { pool } = context;
+  const api = claimCenter(context, { lane, session: claimNumber, correlationId: `cf-read-${claimNumber}` });
   const stored = await findClaimRecord(pool, claimNumber);
   const reading = await readClaim(api, claimNumber, stored?.ledger.claimId);
   if (reading === undefined) return { missing: claimNotFound(claimNumber) };

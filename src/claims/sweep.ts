@@ -1,8 +1,8 @@
 // Finds the claims whose events were lost, by comparing ClaimCenter's open claims with our copies.
 
 import { type ClaimHeader, fingerprint } from '../domain/ledger.js';
-import { CloudApi, LEDGERS_PER_CALL, listOpenClaims, readLedgers } from '../guidewire/claimcenter/index.js';
-import type { Context } from '../harness/context.js';
+import { LEDGERS_PER_CALL, listOpenClaims, readLedgers } from '../guidewire/claimcenter/index.js';
+import { type Context, claimCenter } from '../harness/context.js';
 import { findClaimRecords } from '../store/claims.js';
 import { markSeen } from '../store/sweep.js';
 
@@ -14,9 +14,9 @@ export interface SweptPage {
 }
 
 /** Costs one call, and one more for every fourteen claims that we follow. */
-export async function sweepPage({ pool, profile, transport }: Context, offset: number): Promise<SweptPage> {
-  const call = { lane: 'bulk', session: 'sweep', correlationId: `cf-sweep-${offset}` } as const;
-  const api = new CloudApi(transport, call, profile.guidewire.names);
+export async function sweepPage(context: Context, offset: number): Promise<SweptPage> {
+  const { pool } = context;
+  const api = claimCenter(context, { lane: 'bulk', session: 'sweep', correlationId: `cf-sweep-${offset}` });
   const { claims, more } = await listOpenClaims(api, offset);
   const numbers = claims.map(({ claimNumber }) => claimNumber);
   const ours = new Map((await findClaimRecords(pool, numbers)).map(({ ledger }) => [ledger.claimNumber, ledger]));

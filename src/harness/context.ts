@@ -2,7 +2,7 @@ import type { Client } from '@temporalio/client';
 import type pg from 'pg';
 import type { AuditLog } from '../audit/entry.js';
 import { CloudApi } from '../guidewire/claimcenter/index.js';
-import type { Transport } from '../guidewire/transport/index.js';
+import type { CallContext, Transport } from '../guidewire/transport/index.js';
 import type { Profile } from '../profile/profile.js';
 import type { RequestRecord } from '../store/requests.js';
 import { Work } from '../telemetry/work.js';
@@ -17,12 +17,17 @@ export interface Context {
   voteSecrets: string[];
 }
 
+export function claimCenter({ transport, profile }: Context, call: CallContext): CloudApi {
+  return new CloudApi(transport, call, profile.guidewire.names);
+}
+
 /** ClaimCenter, called on behalf of a request. */
-export function apiFor({ transport, profile }: Context, request: RequestRecord): CloudApi {
+export function apiFor(context: Context, request: RequestRecord): CloudApi {
+  const { users } = context.profile;
   const { lane, correlationId, actor } = request;
   Work.current()?.learn({ claimNumber: request.claimNumber, correlationId, traceparent: request.body.traceparent });
-  const user = Object.hasOwn(profile.users, actor) ? profile.users[actor] : undefined;
+  const user = Object.hasOwn(users, actor) ? users[actor] : undefined;
   const session = request.claimNumber ?? `${request.scope}/${request.requestId}`;
   const actingUser = user && (user.guidewireUser ?? actor);
-  return new CloudApi(transport, { lane, correlationId, session, actingUser }, profile.guidewire.names);
+  return claimCenter(context, { lane, correlationId, session, actingUser });
 }

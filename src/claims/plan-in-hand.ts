@@ -1,0 +1,30 @@
+import type { Context } from '../harness/context.js';
+import { findPlan, type PlanRecord } from '../store/plans.js';
+import { findRequest, isOver, type RequestRecord } from '../store/requests.js';
+import { type Progress, refOf } from './progress.js';
+import { storedView } from './record.js';
+
+export interface PlanInHand {
+  record: PlanRecord;
+  request: RequestRecord;
+}
+
+export async function loadPlan({ pool }: Context, planId: string): Promise<PlanInHand> {
+  const record = await findPlan(pool, planId);
+  const request = record && (await findRequest(pool, record.request));
+  if (!record || !request) throw new Error(`Plan ${planId} is not in the database that this worker uses`);
+  return { record, request };
+}
+
+/** For a retry or a reset that comes after the plan has run. */
+export async function asFinished(context: Context, { record, request }: PlanInHand): Promise<Progress> {
+  const { plan, proposal, steps } = record;
+  const [first] = steps;
+  const opened = first?.write.kind === 'open-claim' ? first.result?.ids[0] : undefined;
+  return {
+    next: isOver(request) ? { do: 'answer', outcome: request.outcome } : { do: 'plan', request: refOf(request) },
+    view: plan.claimNumber === undefined ? undefined : await storedView(context, plan.claimNumber),
+    opened: opened === undefined ? undefined : await storedView(context, opened),
+    survivor: proposal.file?.successor ?? undefined,
+  };
+}
