@@ -21,13 +21,19 @@ async function endAfterAnHour(outcome) {
   return outcome;
 }
 
+/** The outage ends once nothing is left of the workflow, not even an attempt that could still finish its write. */
+async function endAfterTerminating(claimNumber) {
+  await desk.handle(claimNumber).terminate();
+  await desk.stack.startWorker();
+  desk.sandbox.clearFaults();
+}
+
 describe('a write that waited out an outage', () => {
   it('lands before a new command is judged, though its workflow was terminated', async () => {
     const claimNumber = await desk.open();
     await desk.reserve(claimNumber, 16_000);
     await desk.stall('check-sets', () => desk.pay(claimNumber, 8000, {}, { deadlineMs: 0 }));
-    await desk.handle(claimNumber).terminate();
-    desk.sandbox.clearFaults();
+    await endAfterTerminating(claimNumber);
     expect(await desk.pay(claimNumber, 8000)).toMatchObject({ status: 'pending-approval' });
     expect(desk.booked(claimNumber).checks).toHaveLength(1);
   });
@@ -41,8 +47,7 @@ describe('a write that waited out an outage', () => {
 
     const body = { resolution: 'duplicate', otherClaim: survivor, reason: 'Compared the photos.' };
     await desk.stall('composite', () => desk.send(duplicate, 'resolve-duplicate', body, { deadlineMs: 0 }));
-    await desk.handle(duplicate).terminate();
-    desk.sandbox.clearFaults();
+    await endAfterTerminating(duplicate);
     expect(await desk.reserve(duplicate, 100)).toMatchObject({ code: 'claim-closed' });
     await expect.poll(blockers).not.toContain('possible-duplicate');
   });
