@@ -129,6 +129,8 @@ export interface LineBalance {
   reservedMinor: number;
   /** Changes that still wait for an approver in ClaimCenter. They cover nothing yet. */
   unapprovedMinor: number;
+  /** What the line has whatever that approver decides: `reservedMinor`, less the cuts among those changes. */
+  coverMinor: number;
   /** What live checks draw from the line, whether ClaimCenter has approved them or not. */
   drawnMinor: number;
   /** The approved part of `drawnMinor`. */
@@ -145,10 +147,13 @@ export function balanceOf(ledger: Ledger, line: ReserveLine): LineBalance {
   const reserves = onLine(ledger.reserves, line);
   const drawn = onLine(livePayments(ledger), line).filter((payment) => payment.erodes);
   const unapproved = new Set(ledger.checks.filter(awaitsApprover).map((check) => check.checkId));
+  const reservedMinor = sumMinor(reserves.filter((reserve) => reserve.approval === 'approved'));
+  const pending = reserves.filter((reserve) => reserve.approval === 'pending');
   return {
     line,
-    reservedMinor: sumMinor(reserves.filter((reserve) => reserve.approval === 'approved')),
-    unapprovedMinor: sumMinor(reserves.filter((reserve) => reserve.approval === 'pending')),
+    reservedMinor,
+    unapprovedMinor: sumMinor(pending),
+    coverMinor: reservedMinor + sumMinor(pending.filter((reserve) => reserve.amountMinor < 0)),
     drawnMinor: sumMinor(drawn),
     paidMinor: sumMinor(drawn.filter((payment) => !unapproved.has(payment.checkId ?? ''))),
   };

@@ -23,7 +23,7 @@ export function proposePayment(claim: Claim, order: PaymentOrder, shortReserve: 
   requireNoHold(claim.file);
   const payee = findPayee(claim, order.payee);
 
-  const shortMinor = committedMinor(claim, line) + amountMinor - balanceOf(ledger, line).reservedMinor;
+  const shortMinor = committedMinor(claim, line) + amountMinor - balanceOf(ledger, line).coverMinor;
   if (shortMinor > 0 && shortReserve === 'refuse') {
     throw new Refusal(
       'reserve-required',

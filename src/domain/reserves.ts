@@ -38,13 +38,15 @@ function claimReservesMinor(ledger: Ledger, currency: string): number {
   return inCurrency.reduce((sum, balance) => sum + totalMinor(balance), 0);
 }
 
-function requireCover(claim: Claim, { line, priorMinor, deltaMinor }: ReserveChange): void {
+function requireCover(claim: Claim, { line, deltaMinor }: ReserveChange): void {
+  const { coverMinor, unapprovedMinor } = balanceOf(claim.ledger, line);
   const committed = committedMinor(claim, line);
-  if (deltaMinor > 0 || priorMinor + deltaMinor >= committed) return;
+  if (deltaMinor > 0 || coverMinor + deltaMinor >= committed) return;
+  const money = (minor: number) => formatMoney(minor, line.currency);
   throw new Refusal(
     'reserve-below-payments',
-    `The ${line.costCategory} line has ${formatMoney(priorMinor, line.currency)}, of which ` +
-      `${formatMoney(committed, line.currency)} is paid or awaits approval. It can give up at most ${formatMoney(Math.max(priorMinor - committed, 0), line.currency)}.`,
+    `The ${line.costCategory} line has ${money(coverMinor)}${unapprovedMinor > 0 ? ' that ClaimCenter has approved' : ''}, ` +
+      `of which ${money(committed)} is paid or awaits approval. It can give up at most ${money(Math.max(coverMinor - committed, 0))}.`,
   );
 }
 
