@@ -69,11 +69,13 @@ export function planHashProblems(entries: AuditEntry[]): Problem[] {
   return [...byPlan(entries)].flatMap(([planId, rows]) => {
     const plan = fieldsOf(lastOf(rows, 'plan.created')?.plan);
     if (!plan) return [];
-    const expected = hash('sha256', canonicalJson({ ...plan, planHash: undefined }));
     return rows.flatMap(({ seq, type, data }): Problem[] => {
       // A vote may have been refused for naming another hash.
       if (type === 'approval.vote.refused') return [];
-      const named = type === 'plan.created' ? fieldsOf(data.plan)?.planHash : (data.planHash ?? expected);
+      // A plan that was shelved just before a crash may be drawn again, and differently, under its id.
+      const drawn = type === 'plan.created' ? (fieldsOf(data.plan) ?? {}) : undefined;
+      const expected = hash('sha256', canonicalJson({ ...(drawn ?? plan), planHash: undefined }));
+      const named = drawn ? drawn.planHash : (data.planHash ?? expected);
       const message = `Entry ${seq} (${type}) names a hash that is not that of plan ${planId}.`;
       return named === expected ? [] : [{ kind: 'plan-hash', seq, message }];
     });

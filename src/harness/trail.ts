@@ -53,10 +53,14 @@ export class PlanTrail {
 
   judged(): AuditEvent[] {
     const { plan, steps, mode, reason, decision } = this.record;
-    const { ruleSetVersion } = decision;
+    // A denial or a draft is logged before it is stored. After a crash in between, the same plan may be judged otherwise.
+    const as = (name: string) => ({
+      key: `${name}/${mode}/${decision.effect}`,
+      ruleSetVersion: decision.ruleSetVersion,
+    });
     return [
-      this.event('plan.created', { plan, steps: steps.map((step) => step.name), mode, reason }, { ruleSetVersion }),
-      this.event('policy.decided', { decision, recheck: false }, { ruleSetVersion }),
+      this.event('plan.created', { plan, steps: steps.map((step) => step.name), mode, reason }, as('created')),
+      this.event('policy.decided', { decision, recheck: false }, as('decided')),
     ];
   }
 
