@@ -7,6 +7,7 @@ import { planRound } from '../src/claims/plan.js';
 import type { Next, Progress, Sighting } from '../src/claims/progress.js';
 import { recordClaim, storedView } from '../src/claims/record.js';
 import { refreshClaim } from '../src/claims/refresh.js';
+import { signalClaim, signalHarness, wakeClaim } from '../src/claims/signals.js';
 import { identifier } from '../src/contract/fields.js';
 import { type CommandName, INTERNAL_SIGNALS, type Lane } from '../src/contract/names.js';
 import type { Outcome } from '../src/contract/outcomes.js';
@@ -15,7 +16,6 @@ import type { Context } from '../src/harness/context.js';
 import { inTransaction } from '../src/store/database.js';
 import { findRequest, type RequestRef } from '../src/store/requests.js';
 import { currentTime, deliveryId } from './attempt.js';
-import { signalClaim, signalHarness, wakeClaim } from './signals.js';
 
 const requestRefSchema = z.object({ scope: identifier(100), requestId: identifier(128) });
 const UNKNOWN_REQUEST = refused('invalid-input', 'No such request is stored. Send the report or the command itself.');

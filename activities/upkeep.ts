@@ -1,6 +1,7 @@
 import { ApplicationFailure } from '@temporalio/common';
 import { AuditLogBroken, type CheckpointResult } from '../src/audit/index.js';
-import { carryOut } from '../src/claims/carry-out.js';
+import { finishOpening } from '../src/claims/carry-out.js';
+import { signalHarness, wakeClaim } from '../src/claims/signals.js';
 import { sweepPage } from '../src/claims/sweep.js';
 import { pruneEvents } from '../src/events/index.js';
 import type { Context } from '../src/harness/context.js';
@@ -12,7 +13,6 @@ import { plansAwaitingVotes } from '../src/store/plans.js';
 import { pruneRequests } from '../src/store/requests.js';
 import { claimsOverlooked, databaseTime } from '../src/store/sweep.js';
 import { deliveryId } from './attempt.js';
-import { signalHarness, wakeClaim } from './signals.js';
 
 const WAKE_AT_ONCE = 100;
 const PRUNE_AT_ONCE = 5000;
@@ -32,7 +32,7 @@ export function upkeepActivities(context: Context, checkpoint: () => Promise<Che
       }
       // A plan waits while its mode forbids writing, and the rest of the sweep must not wait with it.
       const mayWrite = profile.commands.report.mode === 'approved_execute';
-      for (const planId of mayWrite ? await abandonedPlans(pool) : []) await carryOut(context, planId);
+      for (const planId of mayWrite ? await abandonedPlans(pool) : []) await finishOpening(context, planId);
       return { startedAt: await databaseTime(pool) };
     },
 

@@ -63,6 +63,8 @@ CREATE TABLE requests (
   -- `void`: answered without any effect, so its id is free again.
   state text NOT NULL DEFAULT 'open' CHECK (state IN ('open', 'waiting', 'final', 'void')),
   outcome jsonb,
+  -- Set while it waits for a mode that forbids writing to be lifted.
+  pause jsonb,
   received_at timestamptz NOT NULL DEFAULT clock_timestamp(),
   PRIMARY KEY (scope, request_id)
 );

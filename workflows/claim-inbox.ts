@@ -1,3 +1,4 @@
+import type { RequestRef } from '../activities/types.js';
 import { type CommandName, MOST_WAITING_UPDATES, TRACEPARENT } from '../src/contract/names.js';
 import type { Outcome } from '../src/contract/outcomes.js';
 import { textField } from './messages.js';
@@ -46,6 +47,15 @@ export class Inbox {
   ask(job: Job, nowMs: number): Promise<Outcome> {
     this.post(job, nowMs);
     return new Promise((answer) => this.callers.push({ job, sinceMs: nowMs, answer }));
+  }
+
+  /** Queues a stored request, unless it has a place already. */
+  resume(request: RequestRef): void {
+    const isIt = (job: Job) =>
+      'request' in job &&
+      textField(job.request, 'scope') === request.scope &&
+      textField(job.request, 'requestId') === request.requestId;
+    if (!this.jobs.some(isIt)) this.jobs.push({ request });
   }
 
   take(): Job | undefined {

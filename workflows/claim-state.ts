@@ -1,4 +1,4 @@
-import type { ClaimView, RequestRef, Sighting } from '../activities/types.js';
+import type { ClaimView, Sighting } from '../activities/types.js';
 import type { Outcome } from '../src/contract/outcomes.js';
 import { type Hint, isEcho } from '../src/domain/hints.js';
 import type { Refused } from '../src/domain/refusal.js';
@@ -78,9 +78,13 @@ export class ClaimState {
     for (const resolve of this.readers.splice(0)) resolve();
   }
 
-  /** Requests that can go on come first: they were accepted before anything that is in the inbox. */
+  /**
+   * A request that was cut short comes first. One whose wait has ended joins the end of the inbox, or it could pay past
+   * a hold, or close the claim over a payment, that was accepted meanwhile.
+   */
   takeJob(): Job | undefined {
-    const request: RequestRef | undefined = this.view?.due.shift();
+    for (const request of this.view?.doneWaiting.splice(0) ?? []) this.inbox.resume(request);
+    const request = this.view?.cutShort.shift();
     return request ? { request } : this.inbox.take();
   }
 

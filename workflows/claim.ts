@@ -1,11 +1,4 @@
-import {
-  allHandlersFinished,
-  condition,
-  continueAsNew,
-  getExternalWorkflowHandle,
-  isCancellation,
-  setCurrentDetails,
-} from '@temporalio/workflow';
+import { allHandlersFinished, condition, continueAsNew, setCurrentDetails } from '@temporalio/workflow';
 import type { Next, Progress } from '../activities/types.js';
 import { claimWorkflowId, INTERNAL_SIGNALS } from '../src/contract/names.js';
 import type { Outcome } from '../src/contract/outcomes.js';
@@ -18,7 +11,7 @@ import { listen } from './claim-messages.js';
 import { updateAttributes } from './claim-search.js';
 import { type ClaimInput, ClaimState } from './claim-state.js';
 import { givingWay } from './give-way.js';
-import { handOver, startClaim } from './hand-over.js';
+import { handOver, signalIfRunning, startClaim } from './hand-over.js';
 import { textField } from './messages.js';
 import { requireOwnId } from './own-id.js';
 
@@ -69,14 +62,8 @@ async function workOff(claimNumber: string, claim: ClaimState, job: Job): Promis
   const isCommand = 'command' in job || textField(job.request, 'scope')?.startsWith('claim/');
   const requestId = isCommand ? textField('command' in job ? job.body : job.request, 'requestId') : undefined;
   claim.answer(job, requestId, outcome);
-  if ('request' in job && job.replyTo) {
-    // Whoever handed the request over may have ended since. The outcome is in Postgres either way.
-    await getExternalWorkflowHandle(job.replyTo)
-      .signal(INTERNAL_SIGNALS.answered)
-      .catch((error: unknown) => {
-        if (isCancellation(error)) throw error;
-      });
-  }
+  // Whoever handed the request over may have ended since. The outcome is in Postgres either way.
+  if ('request' in job && job.replyTo) await signalIfRunning(job.replyTo, INTERNAL_SIGNALS.answered);
 }
 
 /** Plan, write, and plan again on what the write left, until the request has an outcome or the run must end. */

@@ -1,9 +1,25 @@
 // How a report or a claim passes work to a claim's workflow, which is that claim's only writer.
 
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
-import { condition, defineSignal, ParentClosePolicy, setHandler, startChild, workflowInfo } from '@temporalio/workflow';
+import {
+  condition,
+  defineSignal,
+  getExternalWorkflowHandle,
+  isCancellation,
+  ParentClosePolicy,
+  setHandler,
+  startChild,
+  workflowInfo,
+} from '@temporalio/workflow';
 import type { ClaimView, RequestRef } from '../activities/types.js';
-import { claimWorkflowId, INTERNAL_SIGNALS, LANE_PRIORITY, WORKFLOWS } from '../src/contract/names.js';
+import {
+  CLAIM_MESSAGES,
+  claimWorkflowId,
+  INTERNAL_SIGNALS,
+  LANE_PRIORITY,
+  WAKE_EVENT,
+  WORKFLOWS,
+} from '../src/contract/names.js';
 import type { Outcome } from '../src/contract/outcomes.js';
 import { activity } from './activities.js';
 import { initialAttributes } from './claim-search.js';
@@ -42,7 +58,16 @@ export async function startClaim(view: ClaimView): Promise<void> {
       priority: { priorityKey: LANE_PRIORITY.live },
     });
   } catch (error) {
-    // A second report, or an event, has started it first.
     if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
+    // An event or the sweep may have started it before the report's holds and flags were stored.
+    await signalIfRunning(claimWorkflowId(claimNumber), CLAIM_MESSAGES.claimEvent, WAKE_EVENT);
   }
+}
+
+export async function signalIfRunning(workflowId: string, signal: string, ...args: unknown[]): Promise<void> {
+  await getExternalWorkflowHandle(workflowId)
+    .signal(signal, ...args)
+    .catch((error: unknown) => {
+      if (isCancellation(error)) throw error;
+    });
 }

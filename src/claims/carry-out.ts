@@ -13,6 +13,7 @@ import { outcomeOf, recordOutcome } from './conclude.js';
 import { asFinished, loadPlan, type PlanInHand } from './plan-in-hand.js';
 import { type Next, type Progress, refOf } from './progress.js';
 import { recordClaim } from './record.js';
+import { wakeClaim } from './signals.js';
 
 /** `hurry` is for a live caller who finishes a bulk report's plan in order to get past it. */
 export async function carryOut(context: Context, planId: string, hurry = false): Promise<Progress> {
@@ -29,6 +30,12 @@ export async function carryOut(context: Context, planId: string, hurry = false):
   const executed = await execute(context, hurry ? { ...request, lane: 'live' } : request, record, stored?.ledger);
   const progress = await inTransaction(context.pool, (db) => enter(context, db, job, executed));
   return progress ?? asFinished(context, await loadPlan(context, planId));
+}
+
+/** Opens a claim for a report that has stalled. Its workflow may be gone, and so may never start the claim's. */
+export async function finishOpening(context: Context, planId: string, hurry = false): Promise<void> {
+  const { opened } = await carryOut(context, planId, hurry);
+  if (opened) await wakeClaim(context.temporal, opened.status.claimNumber);
 }
 
 /** Undefined if another try has entered the plan first. */

@@ -7,7 +7,7 @@ import type { Ledger } from '../domain/ledger.js';
 import { type Refused, refused } from '../domain/refusal.js';
 import type { Step } from '../domain/writes.js';
 import type { Context } from '../harness/context.js';
-import { modeFor } from '../harness/judge.js';
+import { hadEffect, modeFor } from '../harness/judge.js';
 import { requestEvent } from '../harness/trail.js';
 import type { Queryable } from '../store/database.js';
 import type { PlanRecord } from '../store/plans.js';
@@ -97,9 +97,6 @@ export function turnedDown({ state, votes }: ApprovalRound): Refused | undefined
     'Nobody decided on this request in time. Send it again under a new id to ask anew.',
   );
 }
-
-const hadEffect = (plans: Pick<PlanRecord, 'state' | 'round'>[]): boolean =>
-  plans.some(({ state, round }) => state === 'done' || round);
 
 /** A mistake of the caller's, which it may put right and send again under the same id. */
 const CORRECTABLE = ['invalid-input', 'currency-mismatch', 'claim-not-found'];

@@ -23,7 +23,7 @@ import {
 } from '../store/losses.js';
 import { insertPlan, type PlanRecord, plansOf } from '../store/plans.js';
 import { assignRequest, type RequestRecord } from '../store/requests.js';
-import { carryOut } from './carry-out.js';
+import { finishOpening } from './carry-out.js';
 import { recordOutcome } from './conclude.js';
 import { type Next, refOf } from './progress.js';
 import { type FirstNotice, proposeClaim, readReport } from './report.js';
@@ -90,7 +90,7 @@ class Matcher {
         });
       }
       const stalled = await adoptStalledPlan(context.pool, policy, STALLED_AFTER_MS[request.lane]);
-      await (stalled ? carryOut(context, stalled, request.lane === 'live') : sleep(POLL_MS));
+      await (stalled ? finishOpening(context, stalled, request.lane === 'live') : sleep(POLL_MS));
     }
     throw new PolicyBusy();
   }

@@ -7,8 +7,9 @@ import { apiFor, type Context } from '../harness/context.js';
 import { supersede } from '../harness/judge.js';
 import { findClaimRecord, keepAsSurvivor, unlessOvertaken } from '../store/claims.js';
 import { closePlan, insertPlan, releasePlan } from '../store/plans.js';
-import { assignRequest, isOver, isSameRequest, type RequestRecord } from '../store/requests.js';
+import { assignRequest, isOver, isSameRequest, type RequestRecord, saveOutcome } from '../store/requests.js';
 import { recordOutcome, turnedDown } from './conclude.js';
+import { pauseOf } from './pause.js';
 import { type Next, type Progress, refOf } from './progress.js';
 import { recordClaim, storedView } from './record.js';
 import { claimNotFound } from './refresh.js';
@@ -69,6 +70,7 @@ async function planOn(context: Context, round: Round, reading: Reading): Promise
   const { claimNumber, stored } = round;
   const ruling = await ruleOn(context, round, reading);
   if ('answer' in ruling) return answerWith(context, round, ruling.answer, reading.ledger);
+  if ('pausedFor' in ruling) return pause(context, round, ruling.pausedFor, reading.ledger);
 
   const record = 'new' in ruling ? ruling.new : ruling.approved;
   const mustAsk = 'new' in ruling && record.state === 'awaiting';
@@ -91,6 +93,17 @@ async function answerWith(context: Context, round: Round, outcome: Outcome, ledg
     await recordOutcome(context, db, request, outcome, plans);
     for (const { plan } of ending) await closePlan(db, plan.planId, 'awaiting', 'ended');
     return recordClaim(context, db, { claimNumber, ledger, cause: request });
+  });
+  return { next: { do: 'answer', outcome }, view };
+}
+
+/** It keeps its approvals, and the claim goes on with its other work. */
+async function pause(context: Context, round: Round, commands: string[], ledger: Ledger): Promise<Progress> {
+  const { claimNumber, request, stored } = round;
+  const outcome = { status: 'pending' } as const;
+  const view = await unlessOvertaken(context.pool, claimNumber, stored, async (db) => {
+    await saveOutcome(db, request, 'waiting', outcome, pauseOf(context.profile, request, commands, ledger));
+    return recordClaim(context, db, { claimNumber, ledger });
   });
   return { next: { do: 'answer', outcome }, view };
 }

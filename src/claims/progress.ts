@@ -10,8 +10,10 @@ import type { RequestRef } from '../store/requests.js';
 export interface ClaimView {
   status: ClaimStatus;
   known: Known;
-  /** Requests that waited for something, and can now go on. */
-  due: RequestRef[];
+  /** Requests that were left without any outcome. */
+  cutShort: RequestRef[];
+  /** Requests that were told to wait, and can now go on. */
+  doneWaiting: RequestRef[];
   /** Checks and reserves on which ClaimCenter owes us an event, each with its status. */
   unsettled: string[];
   /** When the next warning, escalation or breach of a legal deadline is due. */

@@ -12,6 +12,7 @@ import { hasDocument } from '../store/documents.js';
 import type { PlanRecord } from '../store/plans.js';
 import type { RequestRecord } from '../store/requests.js';
 import { outcomeOf } from './conclude.js';
+import { requireUnexpired } from './pause.js';
 import { propose } from './propose.js';
 import { personNames } from './report.js';
 import { claimOf, isHeldTooLong, type Work } from './work.js';
@@ -51,6 +52,7 @@ async function applyRules(context: Context, round: Round, { ledger, contacts }: 
   }
   const outcome = lastDone && outcomeOf(request, lastDone, ledger);
   if (outcome) return { answer: outcome };
+  requireUnexpired(request);
 
   const failures = plans.flatMap(({ steps }) => steps.flatMap(({ failure }) => failure?.code ?? []));
   if (done.length + failures.filter((code) => code === 'stale').length >= MOST_ROUNDS) {

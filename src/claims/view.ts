@@ -89,6 +89,7 @@ export function viewOf(profile: Profile, record: ClaimRecord, work: Work): Claim
   const alertTimes = alertsOn(profile, record)
     .flat()
     .map(({ atMs }) => atMs);
+  const due = work.unfinished.filter((request) => canGoOn(profile, record, work, request));
   const { state, checks, reserves, activities } = record.ledger;
   return {
     status,
@@ -98,7 +99,8 @@ export function viewOf(profile: Profile, record: ClaimRecord, work: Work): Claim
       reserves: reserves.map(({ reserveId, approval }) => [reserveId, approval]),
       completedActivities: activities.filter(({ status }) => status === 'complete').map(({ activityId }) => activityId),
     },
-    due: work.unfinished.filter((request) => canGoOn(profile, record, work, request)).map(refOf),
+    cutShort: due.filter(({ state }) => state === 'open').map(refOf),
+    doneWaiting: due.filter(({ state }) => state === 'waiting').map(refOf),
     unsettled: [
       ...checks.filter(isInFlight).map(({ checkId, status }) => `check ${checkId} ${status}`),
       ...reserves.filter(({ approval }) => approval === 'pending').map(({ reserveId }) => `reserve ${reserveId}`),

@@ -11,6 +11,7 @@ import type { Profile } from '../profile/profile.js';
 import type { Queryable } from '../store/database.js';
 import { type PlanRecord, plansOf } from '../store/plans.js';
 import { isSameRequest, type RequestRecord, type RequestRef, requestsOnClaim } from '../store/requests.js';
+import { mayResume } from './pause.js';
 
 const LEFT_LYING_MS = 60_000;
 
@@ -76,7 +77,9 @@ function pendingApprovals({ unfinished, plans }: Work, ledger: Ledger, inHand?: 
   });
 }
 
-const waitsForGate = ({ outcome }: RequestRecord): boolean => outcome?.status === 'not-ready';
+function waitsForGate(request: RequestRecord): boolean {
+  return request.outcome?.status === 'not-ready' || (request.name === 'settle' && request.pause !== undefined);
+}
 
 type Filed = Pick<Claim, 'ledger' | 'file'>;
 
@@ -112,6 +115,7 @@ export function canGoOn(profile: Profile, claim: Filed, work: Work, request: Req
   if (plans.some(({ state }) => state === 'executing')) return true;
   // A new report is brought by its own workflow. Only one that has been left lying is picked up here.
   if (request.state === 'open') return request.name !== 'report' || Date.now() - request.receivedAtMs > LEFT_LYING_MS;
+  if (request.pause) return mayResume(profile, request, request.pause, claim.ledger);
   const awaiting = plans.filter(({ state }) => state === 'awaiting');
   if (awaiting.some(({ round }) => round?.state === 'awaiting')) return false;
   if (request.name === 'settle' && waitsForGate(request)) {

@@ -64,6 +64,9 @@ export const HARNESS_MESSAGES = {
   status: 'status',
 } as const;
 
+/** An event of no known type is no echo, so the claim reads ClaimCenter and Postgres afresh. */
+export const WAKE_EVENT = { type: 'claimflow.wake' };
+
 /** Temporal takes ten updates at once for a workflow, and turning one away can cost it the task that it has in hand. */
 export const MOST_WAITING_UPDATES = 5;
 

@@ -29,8 +29,14 @@ export interface Case {
   nowMs: number;
 }
 
-/** `new` is not stored yet, and is `executing` or `awaiting`. `approved` is stored, and must be released. */
-export type Ruling = { new: NewPlan } | { approved: NewPlan } | { answer: Outcome };
+export type Ruling =
+  /** It is not stored yet, and is `executing` or `awaiting`. */
+  | { new: NewPlan }
+  /** It is stored, and must be released. */
+  | { approved: NewPlan }
+  | { answer: Outcome }
+  /** The request is under way, and waits until the mode of these commands allows writing again. */
+  | { pausedFor: string[] };
 
 const STRICTEST_MODE_FIRST: Mode[] = ['read_only', 'draft_only', 'approved_execute'];
 
@@ -54,6 +60,11 @@ export function modeFor(profile: Profile, request: NewRequest, alsoCommands: str
   return STRICTEST_MODE_FIRST.find((mode) => modes.includes(mode)) ?? 'read_only';
 }
 
+/** True once something was written for the request, or somebody was asked about it. */
+export function hadEffect(plans: Pick<PlanRecord, 'state' | 'round'>[]): boolean {
+  return plans.some(({ state, round }) => state === 'done' || round);
+}
+
 export function readOnly(): Refusal {
   return new Refusal(
     'denied-by-policy',
@@ -65,11 +76,9 @@ export async function judge(context: Context, matter: Case): Promise<Ruling> {
   const { profile, audit } = context;
   const { request, plans, proposals } = matter;
   requirePermission(profile, request);
-  const mode = modeFor(
-    profile,
-    request,
-    proposals.map(({ command }) => command),
-  );
+  const commands = proposals.map(({ command }) => command);
+  const mode = modeFor(profile, request, commands);
+  if (mode !== 'approved_execute' && (request.state === 'waiting' || hadEffect(plans))) return { pausedFor: commands };
   if (mode === 'read_only') throw readOnly();
   const first = draw(profile, matter, proposals[0], mode, 0);
   const all = [first, ...proposals.slice(1).map((proposal, index) => draw(profile, matter, proposal, mode, index + 1))];
@@ -82,7 +91,8 @@ export async function judge(context: Context, matter: Case): Promise<Ruling> {
     return { answer: { status: 'drafted', plan, decision, ...(preceding.length > 0 && { preceding }) } };
   }
 
-  // An approval holds for the same intent, if it meets what policy asks now and its voters still have their roles.
+  // An approval holds for the same intent, if it meets what policy asks now, its voters still have their roles, and
+  // the write has gained no flag that they did not see.
   const approved = plans.filter(({ state, round }) => state === 'awaiting' && round?.state === 'approved');
   const denied = all.find(({ decision }) => decision.effect === 'deny');
   for (const earlier of approved) {
@@ -92,7 +102,8 @@ export async function judge(context: Context, matter: Case): Promise<Ruling> {
       const rechecked: NewPlan = { ...earlier, proposal: again.proposal, recheck: again.decision, steps: again.steps };
       await audit.append([new PlanTrail(request, rechecked).rechecked()]);
       const voters = earlier.round?.votes.map(({ approver }) => ({ roles: votingRolesOf(profile, approver) })) ?? [];
-      if (!denied && quorumMet(again.decision.approvers, voters)) return { approved: rechecked };
+      const wasSeen = (again.proposal.flags ?? []).every((flag) => earlier.proposal.flags?.includes(flag));
+      if (!denied && wasSeen && quorumMet(again.decision.approvers, voters)) return { approved: rechecked };
     }
     await supersede(context, request, earlier);
   }

@@ -22,12 +22,22 @@ export type NewRequest = RequestRef &
 /** `waiting` has an outcome that may still change. `void` had no effect, so its id may be used again. */
 export type RequestState = 'open' | 'waiting' | 'final' | 'void';
 
+/** Of a request that waits for a mode that forbids writing to be lifted. */
+export interface Pause {
+  /** Those that it had yet to write under. */
+  commands: string[];
+  /** A digest of the claim at the time. Once that changes, the request may need other writes. */
+  claimDigest: string;
+  expiresAtMs: number;
+}
+
 export type RequestRecord = NewRequest & {
   salt: string;
   receivedAtMs: number;
   state: RequestState;
   outcome?: Outcome;
   matchReason?: string;
+  pause?: Pause;
 };
 
 /** True if its outcome will not change. */
@@ -39,7 +49,8 @@ export function isOver(request: RequestRecord): request is RequestRecord & { out
 const RECORD = `jsonb_strip_nulls(jsonb_build_object(
   'scope', scope, 'requestId', request_id, 'name', name, 'body', body, 'contentHash', content_hash, 'actor', actor,
   'correlationId', correlation_id, 'lane', lane, 'salt', salt, 'claimNumber', claim_number, 'state', state,
-  'matchReason', match_reason, 'receivedAtMs', floor(extract(epoch FROM received_at) * 1000))) AS record, outcome`;
+  'matchReason', match_reason, 'pause', pause,
+  'receivedAtMs', floor(extract(epoch FROM received_at) * 1000))) AS record, outcome`;
 
 interface Row {
   record: RequestRecord;
@@ -89,10 +100,12 @@ export async function saveOutcome(
   request: RequestRef,
   state: RequestState,
   outcome: Outcome,
+  pause?: Pause,
 ): Promise<void> {
   await db.query(
-    `UPDATE requests SET state = $3, outcome = $4 WHERE scope = $1 AND request_id = $2 AND state <> 'final'`,
-    [request.scope, request.requestId, state, outcome],
+    `UPDATE requests SET state = $3, outcome = $4, pause = $5
+     WHERE scope = $1 AND request_id = $2 AND state <> 'final'`,
+    [request.scope, request.requestId, state, outcome, pause],
   );
 }
 

@@ -50,6 +50,18 @@ export function deskAt(stack: Stack) {
     return reply.body?.data?.attributes;
   }
 
+  const bodyLine = (claimNumber) => ({
+    exposure: { id: booked(claimNumber).exposures[0].id },
+    costType: { code: 'claimcost' },
+    costCategory: { code: 'body' },
+    reservingCurrency: { code: 'usd' },
+  });
+  const onBodyLine = (claimNumber, amount) => ({
+    reserveLine: bodyLine(claimNumber),
+    currency: { code: 'usd' },
+    lineItems: [{ transactionAmount: usd(amount) }],
+  });
+
   async function open(changes?) {
     const result = await report(changes);
     expect(result).toMatchObject({ status: 'created' });
@@ -134,6 +146,23 @@ export function deskAt(stack: Stack) {
       const exposure = { primaryCoverage: coverage, coverageSubtype: coverage, claimant: { id: contact.id } };
       await post(`${claim}/${id}/exposures`, { ...exposure, vehicleIncident: { id: incident.id } });
       return (await post(`${claim}/${id}/submit`)).claimNumber;
+    },
+
+    /** Changes the body line inside ClaimCenter, in one set. */
+    reserveByHand: (claimNumber, ...changes) =>
+      byHand(claimNumber, 'POST', '/reserve-sets', {
+        reservesToWrite: changes.map((change) => onBodyLine(claimNumber, change)),
+      }),
+
+    /** Pays the shop, who must be a contact already, inside ClaimCenter. */
+    payByHand(claimNumber, amount, invoiceNumber) {
+      const { id } = booked(claimNumber).contacts.find(({ name }) => name === SHOP.name);
+      const primaryCheckToWrite = {
+        invoiceNumber,
+        payees: [{ contact: { id }, payeeType: { code: 'vendor' } }],
+        paymentsToWrite: [{ paymentType: { code: 'partial' }, ...onBodyLine(claimNumber, amount) }],
+      };
+      return byHand(claimNumber, 'POST', '/check-sets', { primaryCheckToWrite });
     },
 
     decideInClaimCenter(claimNumber, verdict: 'approve' | 'reject') {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { createAuditLog } from '../../../src/audit/index.js';
+import { planHashProblems } from '../../../src/audit/summary.js';
 import { runCli } from '../../support/cli.js';
 import { aReport, usd, useDesk } from '../../support/desk.js';
 import { startProxy } from '../../support/proxy.js';
@@ -44,6 +45,61 @@ describe('modes', () => {
 
     await desk.changeProfile({});
     expect(await desk.pay(claimNumber, 10, { requestId: 'p' })).toMatchObject({ status: 'done' });
+  });
+
+  it('a payment that is approved while writing is stopped waits, holds up nothing, and is made afterwards', async () => {
+    const claimNumber = await desk.open();
+    const { planId } = await desk.pay(claimNumber, 12_000, { requestId: 'p' });
+    await desk.changeProfile({ commands: { 'create-payment': { mode: 'read_only' } } });
+    await desk.vote(planId, 'supervisor');
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).toEqual({ status: 'pending' });
+    expect(await desk.reserve(claimNumber, 13_000)).toEqual({ status: 'done' });
+    expect(await desk.reserve(claimNumber, 100)).toMatchObject({ code: 'reserve-below-payments' });
+    expect(desk.booked(claimNumber).checks).toEqual([]);
+
+    await desk.changeProfile({});
+    await run('sweepWorkflow');
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).toMatchObject({ status: 'done' });
+    expect(desk.booked(claimNumber).checks).toHaveLength(1);
+  });
+
+  it('a payment that was stopped for too long is not made', async () => {
+    const claimNumber = await desk.open();
+    const { planId } = await desk.pay(claimNumber, 12_000, { requestId: 'p' });
+    await desk.changeProfile({ mode: 'read_only', approval: { remindAfter: '1ms', expireAfter: '2ms' } });
+    await desk.vote(planId, 'supervisor');
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).not.toMatchObject({ status: 'pending-approval' });
+    await desk.changeProfile({});
+    expect(await desk.pay(claimNumber, 12_000, { requestId: 'p' })).toMatchObject({
+      code: 'approval-expired',
+      message: expect.stringContaining('stopped this request'),
+    });
+    expect(desk.booked(claimNumber).checks).toEqual([]);
+  });
+
+  it('a payment that may not raise its reserve goes on once an adjuster has', async () => {
+    const claimNumber = await desk.open();
+    const { planId } = await desk.pay(claimNumber, 12_000, { requestId: 'p' });
+    await desk.changeProfile({ commands: { 'set-reserve': { mode: 'read_only' } } });
+    await desk.reserveByHand(claimNumber, -2000);
+    await desk.vote(planId, 'supervisor');
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).toEqual({ status: 'pending' });
+    await desk.reserveByHand(claimNumber, 2000);
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).toMatchObject({ status: 'done' });
+    await desk.changeProfile({});
+  });
+
+  it('a settle whose gate clears meanwhile closes the claim once its caller asks again', async () => {
+    const claimNumber = await desk.open();
+    await desk.send(claimNumber, 'deny-exposure', { reason: 'Not covered.' });
+    const settle = () => desk.send(claimNumber, 'settle', { requestId: 's', whenReady: true });
+    await settle();
+    await desk.changeProfile({ commands: { settle: { mode: 'draft_only' } } });
+    await desk.completeActivities(claimNumber);
+    await expect.poll(() => desk.outcome(claimNumber, 's')).toEqual({ status: 'pending' });
+    expect(await desk.status(claimNumber)).toMatchObject({ stage: 'settling' });
+    await desk.changeProfile({});
+    expect(await settle()).toEqual({ status: 'closed' });
   });
 });
 
@@ -127,6 +183,22 @@ describe('the audit log', () => {
       expect(await desk.log({ claimNumber, type: 'execute.completed' })).toHaveLength(2);
     }
     await desk.stack.startWorker();
+  });
+
+  it('shows that a write was allowed, though a try before a crash had logged it as denied', async () => {
+    const { owner } = desk.stack.database;
+    const claimNumber = await desk.open();
+    await desk.changeProfile({ policy: { extraRules: [rule('no-payments', { command: 'create-payment' }, 'deny')] } });
+    await owner.query(`ALTER TABLE plans ADD CONSTRAINT crash CHECK (state <> 'ended') NOT VALID`);
+    const effects = async () =>
+      (await desk.log({ claimNumber, type: 'policy.decided' })).map(({ data }) => data.decision.effect);
+    const paying = desk.pay(claimNumber, 100);
+    await expect.poll(effects).toContain('deny');
+    await desk.changeProfile({});
+    await owner.query('ALTER TABLE plans DROP CONSTRAINT crash');
+    expect(await paying).toMatchObject({ status: 'done' });
+    expect((await effects()).slice(-3)).toEqual(['deny', 'allow', 'allow']);
+    expect(planHashProblems(await desk.log({ claimNumber }))).toEqual([]);
   });
 
   it('gives each write a rollback hint with the prior values', async () => {

@@ -22,8 +22,8 @@ async function endAfterAnHour(outcome) {
 }
 
 /** The outage ends once nothing is left of the workflow, not even an attempt that could still finish its write. */
-async function endAfterTerminating(claimNumber) {
-  await desk.handle(claimNumber).terminate();
+async function endAfterTerminating(workflowId) {
+  await desk.stack.temporal.workflow.getHandle(workflowId).terminate();
   await desk.stack.startWorker();
   desk.sandbox.clearFaults();
 }
@@ -33,7 +33,7 @@ describe('a write that waited out an outage', () => {
     const claimNumber = await desk.open();
     await desk.reserve(claimNumber, 16_000);
     await desk.stall('check-sets', () => desk.pay(claimNumber, 8000, {}, { deadlineMs: 0 }));
-    await endAfterTerminating(claimNumber);
+    await endAfterTerminating(`claim/${claimNumber}`);
     expect(await desk.pay(claimNumber, 8000)).toMatchObject({ status: 'pending-approval' });
     expect(desk.booked(claimNumber).checks).toHaveLength(1);
   });
@@ -47,7 +47,7 @@ describe('a write that waited out an outage', () => {
 
     const body = { resolution: 'duplicate', otherClaim: survivor, reason: 'Compared the photos.' };
     await desk.stall('composite', () => desk.send(duplicate, 'resolve-duplicate', body, { deadlineMs: 0 }));
-    await endAfterTerminating(duplicate);
+    await endAfterTerminating(`claim/${duplicate}`);
     expect(await desk.reserve(duplicate, 100)).toMatchObject({ code: 'claim-closed' });
     await expect.poll(blockers).not.toContain('possible-duplicate');
   });
@@ -56,26 +56,7 @@ describe('a write that waited out an outage', () => {
     const claimNumber = await desk.open();
     await desk.reserve(claimNumber, 5000);
     const { outcome } = await desk.stall('check-sets', () => desk.pay(claimNumber, 800, { invoiceNumber: 'R-7' }));
-    const { exposures, contacts } = desk.booked(claimNumber);
-    const reserveLine = {
-      exposure: { id: exposures[0].id },
-      costType: { code: 'claimcost' },
-      costCategory: { code: 'body' },
-      reservingCurrency: { code: 'usd' },
-    };
-    const primaryCheckToWrite = {
-      invoiceNumber: 'R-7',
-      payees: [{ contact: { id: contacts.find(({ name }) => name === SHOP.name).id }, payeeType: { code: 'vendor' } }],
-      paymentsToWrite: [
-        {
-          paymentType: { code: 'partial' },
-          reserveLine,
-          currency: { code: 'usd' },
-          lineItems: [{ transactionAmount: usd(800) }],
-        },
-      ],
-    };
-    await desk.byHand(claimNumber, 'POST', '/check-sets', { primaryCheckToWrite });
+    await desk.payByHand(claimNumber, 800, 'R-7');
     expect(await endAfterAnHour(outcome)).toMatchObject({ status: 'pending-approval', awaiting: 'harness' });
     expect(desk.booked(claimNumber).checks).toHaveLength(1);
   });
@@ -101,6 +82,78 @@ describe('a write that waited out an outage', () => {
   });
 });
 
+describe('a request whose wait ends', () => {
+  const signal = (claimNumber, command, body) =>
+    desk.handle(claimNumber).signal(command, { actor: 'adjuster', ...body });
+
+  it('does not pay past a hold that was accepted before the vote', async () => {
+    const claimNumber = await desk.open();
+    const { planId } = await desk.pay(claimNumber, 12_000, { requestId: 'p' });
+    await desk.stall('reserve-sets', () => desk.reserve(claimNumber, 20_000));
+    await signal(claimNumber, 'refer-to-investigation', { requestId: 'hold', reason: 'Odd.' });
+    await desk.vote(planId, 'supervisor');
+    desk.sandbox.clearFaults();
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).not.toMatchObject({ status: 'pending-approval' });
+    expect(desk.booked(claimNumber).checks).toEqual([]);
+  });
+
+  it('goes to a new vote if an adjuster has paid the invoice meanwhile', async () => {
+    const claimNumber = await desk.open();
+    await desk.pay(claimNumber, 100);
+    const { planId } = await desk.pay(claimNumber, 12_000, { requestId: 'p', invoiceNumber: 'R-8' });
+    await desk.payByHand(claimNumber, 12_000, 'R-8');
+    await desk.vote(planId, 'supervisor');
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).not.toMatchObject({ planId });
+    expect(await desk.outcome(claimNumber, 'p')).toMatchObject({ status: 'pending-approval', awaiting: 'harness' });
+    expect(desk.booked(claimNumber).checks).toHaveLength(2);
+
+    await desk.vote((await desk.outcome(claimNumber, 'p')).planId, 'supervisor');
+    await expect.poll(() => desk.booked(claimNumber).checks).toHaveLength(3);
+  });
+
+  it('does not close the claim over a payment that is in the inbox', async () => {
+    const claimNumber = await desk.open();
+    await desk.reserve(claimNumber, 1000);
+    await desk.pay(claimNumber, 100);
+    await expect.poll(() => desk.paymentStatuses(claimNumber)).toEqual(['issued']);
+    await desk.send(claimNumber, 'settle', { whenReady: true, releaseReserves: true });
+    await desk.stall('composite', () => desk.completeActivities(claimNumber));
+    await signal(claimNumber, 'create-payment', {
+      requestId: 'p',
+      costCategory: 'body',
+      amount: usd(200),
+      payee: SHOP,
+    });
+    desk.sandbox.clearFaults();
+    await expect.poll(() => desk.booked(claimNumber).state).toBe('closed');
+    expect(desk.booked(claimNumber).checks).toHaveLength(2);
+  });
+});
+
+describe('a claim that is opened late', () => {
+  it('shows its hold, though its workflow had been started without it', async () => {
+    const report = aReport({ flagged: true });
+    const { policyNumber } = report;
+    desk.sandbox.inject({ effect: 'delay', delayMs: 3000, afterCommit: true, path: 'composite', times: 1 });
+    const result = desk.client.intakeFnol(report);
+    await expect.poll(() => desk.claimsOn(policyNumber)).toHaveLength(1);
+    const [{ claimNumber }] = desk.claimsOn(policyNumber);
+    await desk.status(claimNumber);
+    await result;
+    await expect.poll(async () => (await desk.status(claimNumber)).holds).toHaveLength(1);
+  });
+
+  it('gets a workflow, though that of its report was terminated', async () => {
+    const report = aReport();
+    await desk.stall('composite', () => desk.client.intakeFnol(report, { deadlineMs: 0 }));
+    await endAfterTerminating(`fnol/portal/${report.reportId}`);
+    desk.sandbox.inject({ effect: 'lose-webhook' });
+    await desk.open({ policyNumber: report.policyNumber, lossDate: '2024-06-01' });
+    const [{ claimNumber }] = desk.claimsOn(report.policyNumber);
+    expect(await desk.handle(claimNumber).describe()).toMatchObject({ status: { name: 'RUNNING' } });
+  });
+});
+
 describe('a payment that was accepted', () => {
   it('is made before a waiting settle closes the claim', async ({ onTestFinished }) => {
     desk.sandbox.configure({ reserveAuthority: 500 });
@@ -112,6 +165,29 @@ describe('a payment that was accepted', () => {
     await desk.decideInClaimCenter(claimNumber, 'approve');
     await expect.poll(() => desk.booked(claimNumber).state).toBe('closed');
     expect(desk.booked(claimNumber).checks).toMatchObject([{ amountMinor: 90_000 }]);
+  });
+
+  it('keeps its reserve, though a raise of the line awaits ClaimCenter’s approver', async ({ onTestFinished }) => {
+    onTestFinished(() => desk.sandbox.configure({ reserveAuthority: null }));
+    const claimNumber = await desk.open();
+    await desk.pay(claimNumber, 12_000);
+    desk.sandbox.configure({ reserveAuthority: 20_000 });
+    expect(await desk.reserve(claimNumber, 62_000)).toMatchObject({ awaiting: 'claimcenter' });
+    const transfer = { from: 'body', to: 'parts', amount: usd(12_000) };
+    expect(await desk.send(claimNumber, 'transfer-reserve', transfer)).toMatchObject({
+      code: 'reserve-below-payments',
+    });
+  });
+
+  it('is not covered by reserve that a pending cut would take away', async ({ onTestFinished }) => {
+    onTestFinished(() => desk.sandbox.configure({ reserveAuthority: null }));
+    const claimNumber = await desk.open();
+    await desk.reserve(claimNumber, 5000);
+    desk.sandbox.configure({ reserveAuthority: 3000 });
+    await desk.reserveByHand(claimNumber, -4000, 9000);
+    desk.sandbox.configure({ reserveAuthority: null });
+    await desk.pay(claimNumber, 1500);
+    expect(desk.booked(claimNumber).reserves.at(-1)).toMatchObject({ amountMinor: 50_000 });
   });
 
   it('counts while a gateway holds it, until that has taken too long', async () => {

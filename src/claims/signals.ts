@@ -1,8 +1,8 @@
 // Workflow code cannot signal a workflow that may not be running, so activities do it.
 
 import type { Client } from '@temporalio/client';
-import { CLAIM_MESSAGES, INTERNAL_SIGNALS } from '../src/contract/names.js';
-import { claimTarget, harnessTarget } from '../src/contract/starts.js';
+import { CLAIM_MESSAGES, INTERNAL_SIGNALS, WAKE_EVENT } from '../contract/names.js';
+import { claimTarget, harnessTarget } from '../contract/starts.js';
 
 export async function signalClaim(
   temporal: Client,
@@ -14,12 +14,8 @@ export async function signalClaim(
   await temporal.workflow.signalWithStart(workflowType, { ...options, signal, signalArgs: [argument] });
 }
 
-/** An event of no known type is no echo, so the claim reads ClaimCenter and Postgres afresh. */
 export function wakeClaim(temporal: Client, claimNumber: string): Promise<void> {
-  return signalClaim(temporal, claimNumber, CLAIM_MESSAGES.claimEvent, {
-    type: 'claimflow.wake',
-    data: { claimNumber },
-  });
+  return signalClaim(temporal, claimNumber, CLAIM_MESSAGES.claimEvent, WAKE_EVENT);
 }
 
 /** The harness is no child of its claim: it outlives the claim's runs, and can be started again from its plan. */

@@ -1,0 +1,30 @@
+// A request that is under way when its mode comes to forbid writing waits, with its approvals, but not for ever.
+
+import { fingerprint, type Ledger } from '../domain/ledger.js';
+import { Refusal } from '../domain/refusal.js';
+import { modeFor } from '../harness/judge.js';
+import { digest } from '../harness/keys.js';
+import type { Profile } from '../profile/profile.js';
+import type { Pause, RequestRecord } from '../store/requests.js';
+
+export function pauseOf(profile: Profile, request: RequestRecord, commands: string[], ledger: Ledger): Pause {
+  const expiresAtMs = request.pause?.expiresAtMs ?? Date.now() + profile.commands[request.name].expireAfterMs;
+  return { commands, claimDigest: digest(fingerprint(ledger)), expiresAtMs };
+}
+
+export function mayResume(profile: Profile, request: RequestRecord, pause: Pause, ledger: Ledger): boolean {
+  return (
+    modeFor(profile, request, pause.commands) === 'approved_execute' ||
+    pause.claimDigest !== digest(fingerprint(ledger)) ||
+    Date.now() >= pause.expiresAtMs
+  );
+}
+
+/** After a long stop, people may well have done the work by hand. */
+export function requireUnexpired({ pause }: RequestRecord): void {
+  if (pause === undefined || Date.now() < pause.expiresAtMs) return;
+  throw new Refusal(
+    'approval-expired',
+    "The profile's mode stopped this request for too long. If it is still wanted, send it again under a new id.",
+  );
+}
