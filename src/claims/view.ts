@@ -10,7 +10,7 @@ import type { Profile } from '../profile/profile.js';
 import type { ClaimRecord } from '../store/claims.js';
 import { alertsOn, deadlinesOn, nextDeadlineOn } from './deadlines.js';
 import { type ClaimView, refOf } from './progress.js';
-import { canGoOn, claimOf, stageFor, type Work } from './work.js';
+import { belongsTo, canGoOn, claimOf, stageFor, type Work } from './work.js';
 
 /** A status is carried through every history, so it lists the first reports only. The audit log has them all. */
 const MOST_REPORTS_LISTED = 500;
@@ -71,14 +71,18 @@ function statusOf(profile: Profile, record: ClaimRecord, work: Work): ClaimStatu
 /** Whom the claim waits for, as operators search by it. The adjuster's own next step is not among them. */
 function waitingFor({ blockers }: ClaimStatus, { ledger }: ClaimRecord, work: Work): string[] {
   const blocked = (kind: string) => blockers.some((blocker) => blocker.kind === kind);
+  const paused = work.unfinished.filter(({ pause }) => pause);
   const waits = {
-    approval: work.plans.some(({ state }) => state === 'awaiting'),
+    approval: work.plans.some(
+      (plan) => plan.state === 'awaiting' && !paused.some((request) => belongsTo(request)(plan)),
+    ),
     'claimcenter-approval':
       ledger.checks.some(awaitsApprover) || ledger.reserves.some(({ approval }) => approval === 'pending'),
     payment: ledger.checks.some((check) => isInFlight(check) && !awaitsApprover(check)),
     investigator: blocked('fraud-hold'),
     'duplicate-decision': blocked('possible-duplicate'),
     'recovery-decision': blocked('recovery-undecided'),
+    mode: paused.length > 0,
   };
   return Object.entries(waits).flatMap(([name, holds]) => (holds ? name : []));
 }

@@ -68,7 +68,13 @@ function pendingApprovals({ unfinished, plans }: Work, ledger: Ledger, inHand?: 
     const request = unfinished.find((each) => belongsTo(each)(record));
     const replaces = request?.name === 'reissue-payment' ? request.body.paymentId : undefined;
     const awaiting = isAsked(record) ? ('harness' as const) : ('claimcenter' as const);
-    const approval = { planId: plan.planId, summary: plan.summary, awaiting, replaces };
+    const approval = {
+      planId: plan.planId,
+      summary: plan.summary,
+      awaiting,
+      replaces,
+      isPaused: request?.pause !== undefined,
+    };
     if (write?.kind !== 'pay') return approval;
     const { line, amountMinor, invoiceNumber } = write;
     const earlier = ownSerial === undefined || serial < ownSerial || !isAsked(record);

@@ -41,7 +41,7 @@ function nextStep(outcome: Outcome): string | undefined {
   if (outcome.status === 'pending') return 'Accepted, but not done yet. Run the same command again for its outcome.';
   if (outcome.status === 'drafted') return 'This is a draft: nothing was sent to ClaimCenter.';
   if (outcome.status === 'not-ready')
-    return 'Clear these, then settle under a new request id. --when-ready waits for that.';
+    return 'Clear these. A settle with --when-ready then closes the claim by itself; any other needs a new request id.';
   if (outcome.status !== 'pending-approval') return undefined;
   return 'planId' in outcome
     ? `It waits for a person: claimflow approvals show ${outcome.planId}`

@@ -17,6 +17,8 @@ export interface PendingApproval {
   summary: string;
   /** `claimcenter`: none of our people is asked. The request waits for an approver there, or for the bank. */
   awaiting: 'harness' | 'claimcenter';
+  /** Its request waits only for a mode that forbids writing to be lifted. */
+  isPaused?: boolean;
   payment?: PendingPayment;
   /** The check that the request is to replace. */
   replaces?: string;

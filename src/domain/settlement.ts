@@ -1,4 +1,4 @@
-import type { Claim } from './claim.js';
+import type { Claim, PendingApproval } from './claim.js';
 import { type Activity, balances, isInFlight, type Ledger, livePayments } from './ledger.js';
 import { formatMoney } from './money.js';
 import { changeReserves, describeReleases, releases } from './reserves.js';
@@ -34,17 +34,7 @@ const STATUS_WORDS = new Map([
 export function blockersOf(claim: Omit<Claim, 'contacts'>, releaseReserves = false): Blocker[] {
   if (claim.ledger.state === 'closed') return [];
   const blockers = ledgerBlockers(claim.ledger, releaseReserves);
-  for (const { planId: id, summary, awaiting } of claim.approvals) {
-    blockers.push(
-      awaiting === 'harness'
-        ? { kind: 'approval-pending', id, message: `"${summary}" waits for approval.` }
-        : {
-            kind: 'payment-in-flight',
-            id,
-            message: `An accepted request waits for ClaimCenter to finish "${summary}".`,
-          },
-    );
-  }
+  blockers.push(...claim.approvals.map(toBlocker));
   for (const id of claim.requiredRecoveries.filter((kind) => !claim.file.recoveryDecisions?.[kind])) {
     blockers.push({ kind: 'recovery-undecided', id, message: `Pursue or waive ${id}, with decide-recovery.` });
   }
@@ -97,6 +87,13 @@ export function ledgerBlockers(ledger: Ledger, releaseReserves = false): Blocker
       .filter(({ approval }) => approval === 'pending')
       .map(({ reserveId }) => blocker('approval-pending', reserveId, 'A reserve waits for approval in ClaimCenter.')),
   ];
+}
+
+function toBlocker({ planId: id, summary, awaiting, isPaused }: PendingApproval): Blocker {
+  const kind = awaiting === 'harness' ? 'approval-pending' : 'payment-in-flight';
+  if (isPaused) return { kind, id, message: `The request for "${summary}" goes on once the profile's mode allows it.` };
+  if (awaiting === 'harness') return { kind, id, message: `"${summary}" waits for approval.` };
+  return { kind, id, message: `An accepted request waits for ClaimCenter to finish "${summary}".` };
 }
 
 function requiredActivities({ activities }: Ledger): Activity[] {

@@ -10,7 +10,7 @@ import { upkeepActivities } from '../../activities/upkeep.js';
 import { assertReadOnly, createAuditLog, createCheckpointer } from '../audit/index.js';
 import { createCodec } from '../codec/codec.js';
 import { readKeyring } from '../codec/keys.js';
-import { TASK_QUEUE } from '../contract/names.js';
+import { REQUEST_NAMES, TASK_QUEUE } from '../contract/names.js';
 import { createTransport } from '../guidewire/transport/index.js';
 import type { Context } from '../harness/context.js';
 import { loadProfile } from '../profile/load.js';
@@ -135,6 +135,8 @@ export async function startWorker(env: Environment, log: Logger): Promise<Runnin
       shutdownForceTime: graceMs + 10_000,
     });
     const keyIds = keyring.all.map(({ id }) => id);
+    const forbidden = REQUEST_NAMES.filter((name) => profile.commands[name].mode !== 'approved_execute');
+    if (forbidden.length > 0) log.warn({ stopped: forbidden }, "The profile's mode stops these from writing");
     if (keyIds.length > 0) log.info({ keyIds, encryptsWith: keyring.current?.id }, 'Holding payload keys');
     const stopped = worker.run().finally(close);
     return {

@@ -51,8 +51,15 @@ describe('modes', () => {
     const claimNumber = await desk.open();
     const { planId } = await desk.pay(claimNumber, 12_000, { requestId: 'p' });
     await desk.changeProfile({ commands: { 'create-payment': { mode: 'read_only' } } });
+    expect(desk.stack.logLines.join()).toContain('"stopped":["create-payment"]');
     await desk.vote(planId, 'supervisor');
     await expect.poll(() => desk.outcome(claimNumber, 'p')).toEqual({ status: 'pending' });
+    expect((await desk.status(claimNumber)).blockers).toContainEqual(
+      expect.objectContaining({ id: planId, message: expect.stringContaining("profile's mode") }),
+    );
+    await expect
+      .poll(async () => (await desk.handle(claimNumber).describe()).searchAttributes.ClaimWaitingFor)
+      .toEqual(['mode']);
     expect(await desk.reserve(claimNumber, 13_000)).toEqual({ status: 'done' });
     expect(await desk.reserve(claimNumber, 100)).toMatchObject({ code: 'reserve-below-payments' });
     expect(desk.booked(claimNumber).checks).toEqual([]);
