@@ -152,10 +152,10 @@ export function stillHolds(write: Write, ledger: Ledger): boolean {
         ) && !(write.asDuplicate && ledger.checks.some((check) => !isDead(check)))
       );
     case 'pay': {
-      const { reservedMinor, drawnMinor } = balanceOf(ledger, write.line);
+      const { coverMinor, drawnMinor } = balanceOf(ledger, write.line);
       // Policy has not seen a check that was written since: it may pay the same invoice, or use up the authority.
       const noNewCheck = ledger.checks.every(({ checkId }) => write.knownIds.includes(checkId));
-      return ledger.state === 'open' && noNewCheck && reservedMinor - drawnMinor >= write.amountMinor;
+      return ledger.state === 'open' && noNewCheck && coverMinor - drawnMinor >= write.amountMinor;
     }
     case 'change-reserves':
       return ledger.state === 'open' && ledger.reserves.every(({ reserveId }) => write.knownIds.includes(reserveId));

@@ -37,6 +37,12 @@ export function proposeDenial(claim: Claim, chosenId: string | undefined, reason
       `Exposure ${exposureId} has a payment that is neither issued nor ended. Deny it once that payment is settled.`,
     );
   }
+  if (ledger.reserves.some(({ line, approval }) => line.exposureId === exposureId && approval === 'pending')) {
+    throw new Refusal(
+      'close-blocked',
+      `A reserve of exposure ${exposureId} waits for ClaimCenter's approver. Deny the exposure once they have decided.`,
+    );
+  }
   const released = releases(ledger).filter(({ line }) => line.exposureId === exposureId);
   return {
     command: 'deny-exposure',

@@ -93,6 +93,20 @@ describe('the gate', () => {
     });
   });
 
+  it('denies no exposure while a change to its reserve awaits ClaimCenter’s approver', async ({ onTestFinished }) => {
+    onTestFinished(() => desk.sandbox.configure({ reserveAuthority: null }));
+    const claimNumber = await desk.open();
+    await desk.reserve(claimNumber, 5000);
+    desk.sandbox.configure({ reserveAuthority: 3000 });
+    await desk.reserveByHand(claimNumber, -4000, 9000);
+    desk.sandbox.configure({ reserveAuthority: null });
+    const deny = () => desk.send(claimNumber, 'deny-exposure', { reason: 'No.' });
+    expect(await deny()).toMatchObject({ code: 'close-blocked', message: expect.stringContaining('approver') });
+    expect(desk.booked(claimNumber).reserves).toHaveLength(3);
+    await desk.decideInClaimCenter(claimNumber, 'approve');
+    expect(await deny()).toEqual({ status: 'done' });
+  });
+
   it('closes by itself with whenReady, once an adjuster has cleared the last blocker in ClaimCenter', async () => {
     const claimNumber = await desk.open();
     await desk.pay(claimNumber, 100);

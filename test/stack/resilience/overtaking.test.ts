@@ -61,6 +61,21 @@ describe('a write that waited out an outage', () => {
     expect(desk.booked(claimNumber).checks).toHaveLength(1);
   });
 
+  it('is not paid out of reserve that an adjuster has asked to cut meanwhile', async ({ onTestFinished }) => {
+    onTestFinished(() => desk.sandbox.configure({ reserveAuthority: null }));
+    const claimNumber = await desk.open();
+    await desk.reserve(claimNumber, 5000);
+    const { outcome } = await desk.stall('check-sets', () => desk.pay(claimNumber, 1500));
+    desk.sandbox.configure({ reserveAuthority: 3000 });
+    await desk.reserveByHand(claimNumber, -4000, 9000);
+    desk.sandbox.configure({ reserveAuthority: null });
+    const before = desk.booked(claimNumber).reserves.length;
+    await sql(`UPDATE plans SET planned_at = now() - interval '1 hour' WHERE state = 'executing'`);
+    await expect.poll(() => desk.booked(claimNumber).reserves.slice(before)).toMatchObject([{ amountMinor: 50_000 }]);
+    desk.sandbox.clearFaults();
+    expect(await outcome).toMatchObject({ status: 'done' });
+  });
+
   it('opens no second claim if an adjuster has opened the loss meanwhile', async () => {
     const { policyNumber } = aReport();
     const { outcome } = await desk.stall('composite', () => desk.report({ policyNumber }));
