@@ -96,7 +96,7 @@ function outcomeOf(rows: AuditEntry[], steps: StepSummary[]): PlanOutcome {
 
   const decision = fieldsOf(lastOf(rows, 'policy.decided')?.decision);
   if (decision && created.mode === 'draft_only') return 'drafted';
-  if (decision?.effect === 'deny' || created.mode === 'read_only') return 'denied';
+  if (decision?.effect === 'deny') return 'denied';
   if (lastOf(rows, 'request.refused')) return 'refused';
   if (verdict === 'approved') return 'approved';
   return lastOf(rows, 'approval.requested') ? 'awaiting-approval' : 'planned';

@@ -61,7 +61,6 @@ describe('the summary tells what became of a plan', () => {
   test.each<[string, Step[]]>([
     ['planned', [created(), decided('allow')]],
     ['denied', [created(), decided('deny')]],
-    ['denied', [created('read_only'), decided('allow')]],
     ['denied', [...approved, decided('deny', true)]],
     ['drafted', [created('draft_only'), decided('allow')]],
     ['refused', [created(), decided('allow'), ['request.refused', { code: 'claim-closed' }]]],
