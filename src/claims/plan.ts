@@ -7,7 +7,7 @@ import { apiFor, type Context } from '../harness/context.js';
 import { supersede } from '../harness/judge.js';
 import { findClaimRecord, keepAsSurvivor, unlessOvertaken } from '../store/claims.js';
 import { closePlan, insertPlan, releasePlan } from '../store/plans.js';
-import { assignRequest, isOver, isSameRequest, type RequestRecord, saveOutcome } from '../store/requests.js';
+import { assignRequest, endPause, isOver, isSameRequest, type RequestRecord, saveOutcome } from '../store/requests.js';
 import { recordOutcome, turnedDown } from './conclude.js';
 import { pauseOf } from './pause.js';
 import { type Next, type Progress, refOf } from './progress.js';
@@ -67,7 +67,7 @@ export async function planRound(
 }
 
 async function planOn(context: Context, round: Round, reading: Reading): Promise<Progress> {
-  const { claimNumber, stored } = round;
+  const { claimNumber, request, stored } = round;
   const ruling = await ruleOn(context, round, reading);
   if ('answer' in ruling) return answerWith(context, round, ruling.answer, reading.ledger);
   if ('pausedFor' in ruling) return pause(context, round, ruling.pausedFor, reading.ledger);
@@ -78,6 +78,7 @@ async function planOn(context: Context, round: Round, reading: Reading): Promise
     const survivor = record.proposal.file?.successor;
     if (survivor && !mustAsk) await keepAsSurvivor(db, survivor);
     await ('new' in ruling ? insertPlan(db, record) : releasePlan(db, record));
+    if (request.pause) await endPause(db, request);
     // What this reading shows happened before the request, and is not its doing.
     return recordClaim(context, db, { claimNumber, ledger: reading.ledger });
   });

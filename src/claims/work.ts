@@ -44,6 +44,15 @@ export function isHeldTooLong(profile: Profile, record: PlanRecord, ledger: Ledg
   return isHeld(record, ledger) && record.ageMs > profile.commands[record.plan.command as RequestName].expireAfterMs;
 }
 
+/** The plan by which a payment is known while it is between plans: paused, gone stale, or only prepared for. */
+function standInForPayment(request: RequestRecord, plans: PlanRecord[]): PlanRecord | undefined {
+  if (request.name !== 'create-payment' && request.name !== 'reissue-payment') return undefined;
+  const newest = plans.at(-1);
+  if (request.pause || newest?.state === 'failed') return newest;
+  const lastDone = plans.findLast(({ state }) => state === 'done');
+  return lastDone?.proposal.preparatory ? lastDone : undefined;
+}
+
 /**
  * What other requests than the one in hand wait for: a person, a gateway, or whatever must come before their payment.
  * A payment that has its check is ClaimCenter's to show.
@@ -58,9 +67,7 @@ function pendingApprovals({ unfinished, plans }: Work, ledger: Ledger, inHand?: 
   const waiting = unfinished.flatMap((request) => {
     const theirs = plans.filter((record) => belongsTo(request)(record) && !isOwn(record));
     const spokenFor = theirs.filter((record) => isAsked(record) || isHeld(record, ledger));
-    const last = theirs.findLast(({ state }) => state === 'done');
-    const isStillToPay = ['create-payment', 'reissue-payment'].includes(request.name) && last?.proposal.preparatory;
-    return spokenFor.length === 0 && isStillToPay ? [last] : spokenFor;
+    return spokenFor.length > 0 ? spokenFor : (standInForPayment(request, theirs) ?? []);
   });
   return waiting.map((record) => {
     const { plan, proposal, steps, serial } = record;
@@ -83,8 +90,9 @@ function pendingApprovals({ unfinished, plans }: Work, ledger: Ledger, inHand?: 
   });
 }
 
-function waitsForGate(request: RequestRecord): boolean {
-  return request.outcome?.status === 'not-ready' || (request.name === 'settle' && request.pause !== undefined);
+/** A request's stored outcome is `pending` from a pause until its next outcome. */
+function waitsForGate({ name, outcome }: RequestRecord): boolean {
+  return outcome?.status === 'not-ready' || (name === 'settle' && outcome?.status === 'pending');
 }
 
 type Filed = Pick<Claim, 'ledger' | 'file'>;

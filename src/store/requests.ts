@@ -109,6 +109,10 @@ export async function saveOutcome(
   );
 }
 
+export async function endPause(db: Queryable, { scope, requestId }: RequestRef): Promise<void> {
+  await db.query('UPDATE requests SET pause = NULL WHERE scope = $1 AND request_id = $2', [scope, requestId]);
+}
+
 /** Puts a request into the hands of a claim's workflow. */
 export async function assignRequest(
   db: Queryable,

@@ -22,9 +22,10 @@ export async function claimsOverlooked(
        WHERE state = 'waiting' AND outcome->>'awaiting' = 'claimcenter' AND (stage = 'closed' OR NOT outcome ? 'paymentId')
        UNION
        SELECT claim_number FROM requests
-       WHERE received_at < $1 AND state IN ('open', 'waiting') AND (state = 'open' OR pause IS NOT NULL OR EXISTS (
-         SELECT FROM plans WHERE (plans.scope, plans.request_id) = (requests.scope, requests.request_id)
-           AND (plans.state = 'executing' OR (plans.state = 'awaiting' AND round->>'state' IS DISTINCT FROM 'awaiting'))))
+       WHERE received_at < $1 AND state IN ('open', 'waiting')
+         AND (state = 'open' OR outcome->>'status' = 'pending' OR EXISTS (
+           SELECT FROM plans WHERE (plans.scope, plans.request_id) = (requests.scope, requests.request_id)
+             AND (plans.state = 'executing' OR (plans.state = 'awaiting' AND round->>'state' IS DISTINCT FROM 'awaiting'))))
      ) overlooked WHERE claim_number > $2 ORDER BY claim_number LIMIT $3`),
     [sweepStartedAt, after, limit],
   );

@@ -8,6 +8,7 @@ import { startProxy } from '../../support/proxy.js';
 const desk = useDesk();
 const writes = () => desk.sandbox.books().transactionIds;
 const run = (workflow) => desk.stack.temporal.workflow.execute(workflow, { workflowId: workflow, taskQueue: 'claims' });
+const sql = (text) => desk.stack.database.app.query(text);
 const rule = (name, when, then) => ({ name, when, then });
 
 describe('modes', () => {
@@ -94,6 +95,57 @@ describe('modes', () => {
     await desk.reserveByHand(claimNumber, 2000);
     await expect.poll(() => desk.outcome(claimNumber, 'p')).toMatchObject({ status: 'done' });
     await desk.changeProfile({});
+  });
+
+  it('a paused payment is ended by a hold that is sent before payments are allowed again', async () => {
+    const claimNumber = await desk.open();
+    const { planId } = await desk.pay(claimNumber, 12_000, { requestId: 'p' });
+    await desk.changeProfile({ mode: 'read_only' });
+    const hold = () => desk.send(claimNumber, 'refer-to-investigation', { requestId: 'hold', reason: 'Odd.' });
+    expect(await hold()).toMatchObject({ code: 'denied-by-policy' });
+    await desk.vote(planId, 'supervisor');
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).toEqual({ status: 'pending' });
+
+    await desk.changeProfile({ commands: { 'create-payment': { mode: 'read_only' } } });
+    expect(await hold()).toEqual({ status: 'done' });
+    await desk.changeProfile({});
+    await run('sweepWorkflow');
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).toMatchObject({ code: 'fraud-hold' });
+    expect(desk.booked(claimNumber).checks).toEqual([]);
+  });
+
+  it('a payment that is paused after its plan went stale still blocks the close', async () => {
+    const claimNumber = await desk.open();
+    await desk.completeActivities(claimNumber);
+    await desk.reserve(claimNumber, 12_000);
+    const { planId } = await desk.pay(claimNumber, 12_000, { requestId: 'p' });
+    await desk.changeProfile({ commands: { 'set-reserve': { mode: 'read_only' } } });
+    await desk.stall('check-sets', () => desk.vote(planId, 'supervisor'));
+    await desk.reserveByHand(claimNumber, -2000);
+    await sql(`UPDATE plans SET planned_at = now() - interval '1 hour' WHERE state = 'executing'`);
+    await expect.poll(() => desk.outcome(claimNumber, 'p')).toEqual({ status: 'pending' });
+    desk.sandbox.clearFaults();
+    expect(await desk.send(claimNumber, 'settle', { releaseReserves: true })).toMatchObject({
+      status: 'not-ready',
+      blockers: [{ kind: 'payment-in-flight', id: planId }],
+    });
+  });
+
+  it('a request that has gone on after a stop no longer expires by it', async () => {
+    await desk.changeProfile({});
+    const claimNumber = await desk.open();
+    const { planId } = await desk.pay(claimNumber, 12_000, { requestId: 'resumed' });
+    await desk.reserveByHand(claimNumber, -2000);
+    await desk.changeProfile({ mode: 'read_only' });
+    await desk.vote(planId, 'supervisor');
+    await expect.poll(() => desk.outcome(claimNumber, 'resumed')).toEqual({ status: 'pending' });
+
+    await desk.changeProfile({});
+    const { outcome } = await desk.stall('reserve-sets', () => desk.pay(claimNumber, 12_000, { requestId: 'resumed' }));
+    await sql(`UPDATE requests SET pause = jsonb_set(pause, '{expiresAtMs}', '0') WHERE request_id = 'resumed'`);
+    desk.sandbox.clearFaults();
+    await outcome;
+    await expect.poll(() => desk.outcome(claimNumber, 'resumed')).toMatchObject({ status: 'done' });
   });
 
   it('a settle whose gate clears meanwhile closes the claim once its caller asks again', async () => {
