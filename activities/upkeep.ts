@@ -2,7 +2,7 @@ import { ApplicationFailure } from '@temporalio/common';
 import { AuditLogBroken, type CheckpointResult } from '../src/audit/index.js';
 import { finishOpening } from '../src/claims/carry-out.js';
 import { signalHarness, wakeClaim } from '../src/claims/signals.js';
-import { sweepPage } from '../src/claims/sweep.js';
+import { overlookedPage, sweepPage } from '../src/claims/sweep.js';
 import { pruneEvents } from '../src/events/index.js';
 import type { Context } from '../src/harness/context.js';
 import { SYSTEM_ACTOR } from '../src/harness/trail.js';
@@ -11,10 +11,9 @@ import { pruneDocuments } from '../src/store/documents.js';
 import { abandonedPlans } from '../src/store/losses.js';
 import { plansAwaitingVotes } from '../src/store/plans.js';
 import { pruneRequests } from '../src/store/requests.js';
-import { claimsOverlooked, databaseTime } from '../src/store/sweep.js';
+import { databaseTime } from '../src/store/sweep.js';
 import { deliveryId } from './attempt.js';
 
-const WAKE_AT_ONCE = 100;
 const PRUNE_AT_ONCE = 5000;
 
 export function upkeepActivities(context: Context, checkpoint: () => Promise<CheckpointResult>) {
@@ -46,9 +45,9 @@ export function upkeepActivities(context: Context, checkpoint: () => Promise<Che
       startedAt: string;
       after: string;
     }): Promise<{ woken: number; nextAfter?: string }> {
-      const claimNumbers = await claimsOverlooked(pool, input.startedAt, input.after, WAKE_AT_ONCE);
-      await wake(claimNumbers);
-      return { woken: claimNumbers.length, nextAfter: claimNumbers[WAKE_AT_ONCE - 1] };
+      const { due, nextAfter } = await overlookedPage(context, input.startedAt, input.after);
+      await wake(due);
+      return { woken: due.length, nextAfter };
     },
 
     async signAuditHead(): Promise<CheckpointResult> {

@@ -1,10 +1,14 @@
-// Finds the claims whose events were lost, by comparing ClaimCenter's open claims with our copies.
+// Finds the claims whose events were lost, by comparing ClaimCenter's open claims with our copies, and those whose
+// requests a terminated workflow has left lying.
 
 import { type ClaimHeader, fingerprint } from '../domain/ledger.js';
 import { LEDGERS_PER_CALL, listOpenClaims, readLedgers } from '../guidewire/claimcenter/index.js';
 import { type Context, claimCenter } from '../harness/context.js';
 import { findClaimRecords } from '../store/claims.js';
-import { markSeen } from '../store/sweep.js';
+import { claimsOverlooked, markSeen } from '../store/sweep.js';
+import { storedView } from './record.js';
+
+const OVERLOOKED_AT_ONCE = 100;
 
 export interface SweptPage {
   /** Claims that differ from our copy, or that we do not follow yet. */
@@ -34,4 +38,18 @@ export async function sweepPage(context: Context, offset: number): Promise<Swept
     changed: numbers.filter((claimNumber) => !unchanged.has(claimNumber)),
     nextOffset: more && claims.length > 0 ? offset + claims.length : undefined,
   };
+}
+
+/** A page of the claims to wake for which ClaimCenter's list gave no cause. Costs no call. */
+export async function overlookedPage(
+  context: Context,
+  sweepStartedAt: string,
+  after: string,
+): Promise<{ due: string[]; nextAfter?: string }> {
+  const claims = await claimsOverlooked(context.pool, sweepStartedAt, after, OVERLOOKED_AT_ONCE);
+  const due: string[] = [];
+  for (const { claimNumber, mustWake } of claims) {
+    if (mustWake || (await storedView(context, claimNumber))?.doneWaiting.length) due.push(claimNumber);
+  }
+  return { due, nextAfter: claims[OVERLOOKED_AT_ONCE - 1]?.claimNumber };
 }

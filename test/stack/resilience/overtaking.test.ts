@@ -126,6 +126,22 @@ describe('a request whose wait ends', () => {
     await expect.poll(() => desk.booked(claimNumber).checks).toHaveLength(3);
   });
 
+  it('is woken by the sweep if its workflow was terminated just then', async () => {
+    const claimNumber = await desk.open();
+    await desk.send(claimNumber, 'deny-exposure', { reason: 'Not covered.' });
+    await desk.send(claimNumber, 'settle', { whenReady: true });
+    desk.sandbox.inject({ effect: 'lose-webhook' });
+    const { outcome } = await desk.stall('composite', () => desk.completeActivities(claimNumber));
+    desk.sandbox.clearFaults();
+    desk.sandbox.inject({ effect: 'lose-webhook' });
+    desk.sandbox.inject({ effect: 'status', status: 503, path: 'batch' });
+    await outcome;
+    await endAfterTerminating(`claim/${claimNumber}`);
+    expect(desk.booked(claimNumber).state).toBe('open');
+    await sweep();
+    await expect.poll(() => desk.booked(claimNumber).state).toBe('closed');
+  });
+
   it('does not close the claim over a payment that is in the inbox', async () => {
     const claimNumber = await desk.open();
     await desk.reserve(claimNumber, 1000);
