@@ -1,8 +1,8 @@
 // The requests under way on a claim, and what each of them waits for.
 
 import type { RequestName } from '../contract/names.js';
-import type { Claim, PendingApproval } from '../domain/claim.js';
-import { claimCenterVerdict, findEffect } from '../domain/effects.js';
+import type { Claim } from '../domain/claim.js';
+import { claimCenterVerdict } from '../domain/effects.js';
 import type { Ledger } from '../domain/ledger.js';
 import { requiredRecoveries } from '../domain/recoveries.js';
 import { blockersOf } from '../domain/settlement.js';
@@ -12,6 +12,7 @@ import type { Queryable } from '../store/database.js';
 import { type PlanRecord, plansOf } from '../store/plans.js';
 import { isSameRequest, type RequestRecord, type RequestRef, requestsOnClaim } from '../store/requests.js';
 import { mayResume } from './pause.js';
+import { isHeld, pendingApprovals } from './pending.js';
 
 const LEFT_LYING_MS = 60_000;
 
@@ -33,61 +34,9 @@ export function belongsTo(request: RequestRef): (record: PlanRecord) => boolean 
   return (record) => isSameRequest(record.request, request);
 }
 
-/** A write that a gateway holds for approval, and of which ClaimCenter shows nothing yet. */
-function isHeld({ state, steps }: PlanRecord, ledger: Ledger): boolean {
-  const step = steps.at(-1);
-  return state === 'done' && step?.result?.held === true && !findEffect(step, ledger, [], false);
-}
-
 /** A gateway does not tell us when it turns a write down, so silence ends the wait, as it does for our own approvals. */
 export function isHeldTooLong(profile: Profile, record: PlanRecord, ledger: Ledger): boolean {
   return isHeld(record, ledger) && record.ageMs > profile.commands[record.plan.command as RequestName].expireAfterMs;
-}
-
-/** The plan by which a payment is known while it is between plans: paused, gone stale, or only prepared for. */
-function standInForPayment(request: RequestRecord, plans: PlanRecord[]): PlanRecord | undefined {
-  if (request.name !== 'create-payment' && request.name !== 'reissue-payment') return undefined;
-  const newest = plans.at(-1);
-  if (request.pause || newest?.state === 'failed') return newest;
-  const lastDone = plans.findLast(({ state }) => state === 'done');
-  return lastDone?.proposal.preparatory ? lastDone : undefined;
-}
-
-/**
- * What other requests than the one in hand wait for: a person, a gateway, or whatever must come before their payment.
- * A payment that has its check is ClaimCenter's to show.
- */
-function pendingApprovals({ unfinished, plans }: Work, ledger: Ledger, inHand?: RequestRef): PendingApproval[] {
-  const isOwn = inHand ? belongsTo(inHand) : () => false;
-  const isPayment = ({ plan }: PlanRecord) => plan.command === 'create-payment';
-  const isAsked = ({ state, round }: PlanRecord) =>
-    state === 'awaiting' && ['awaiting', 'approved'].includes(round?.state ?? 'awaiting');
-  const ownSerial = plans.find((record) => isOwn(record) && isAsked(record) && isPayment(record))?.serial;
-
-  const waiting = unfinished.flatMap((request) => {
-    const theirs = plans.filter((record) => belongsTo(request)(record) && !isOwn(record));
-    const spokenFor = theirs.filter((record) => isAsked(record) || isHeld(record, ledger));
-    return spokenFor.length > 0 ? spokenFor : (standInForPayment(request, theirs) ?? []);
-  });
-  return waiting.map((record) => {
-    const { plan, proposal, steps, serial } = record;
-    const write = steps.at(-1)?.write;
-    const request = unfinished.find((each) => belongsTo(each)(record));
-    const replaces = request?.name === 'reissue-payment' ? request.body.paymentId : undefined;
-    const awaiting = isAsked(record) ? ('harness' as const) : ('claimcenter' as const);
-    const approval = {
-      planId: plan.planId,
-      summary: plan.summary,
-      awaiting,
-      replaces,
-      isPaused: request?.pause !== undefined,
-    };
-    if (write?.kind !== 'pay') return approval;
-    const { line, amountMinor, invoiceNumber } = write;
-    const earlier = ownSerial === undefined || serial < ownSerial || !isAsked(record);
-    const payment = { line, amountMinor, invoiceNumber, payeeName: proposal.payeeName, earlier };
-    return { ...approval, payment };
-  });
 }
 
 /** A request's stored outcome is `pending` from a pause until its next outcome. */

@@ -1,6 +1,7 @@
 import type { ClaimFile, RecoveryKind } from './file.js';
 import type { Contact, Exposure, Ledger, ReserveLine } from './ledger.js';
 import { Refusal } from './refusal.js';
+import type { ReserveChange } from './writes.js';
 
 /** A payment that waits for a person in the harness. ClaimCenter knows nothing of it, but its money is spoken for. */
 export interface PendingPayment {
@@ -20,6 +21,10 @@ export interface PendingApproval {
   /** Its request waits only for a mode that forbids writing to be lifted. */
   isPaused?: boolean;
   payment?: PendingPayment;
+  /** The line of a payment, also of one that waits for a raise or a stop and is no `payment` yet. */
+  paysFrom?: ReserveLine;
+  /** A gateway holds these, and may pass them on at any time. */
+  heldChanges?: ReserveChange[];
   /** The check that the request is to replace. */
   replaces?: string;
 }
@@ -37,6 +42,10 @@ export interface Claim {
 
 export function pendingPayments(claim: Claim): PendingPayment[] {
   return claim.approvals.flatMap((approval) => approval.payment ?? []);
+}
+
+export function heldChanges(claim: Claim): ReserveChange[] {
+  return claim.approvals.flatMap((approval) => approval.heldChanges ?? []);
 }
 
 export function requireOpen({ claimNumber, state }: Ledger): void {

@@ -1,5 +1,5 @@
-import { type Claim, openExposure, pendingPayments, requireContact, requireOpen } from './claim.js';
-import { contactsNamed, isInFlight, type Ledger } from './ledger.js';
+import { type Claim, heldChanges, openExposure, requireContact, requireOpen } from './claim.js';
+import { contactsNamed, isInFlight, type Ledger, type ReserveLine } from './ledger.js';
 import type { Party } from './party.js';
 import { Refusal } from './refusal.js';
 import { changeReserves, describeReleases, releases } from './reserves.js';
@@ -29,20 +29,7 @@ export function proposeExposure(claim: Claim, coverage: Coverage, claimant: Part
 export function proposeDenial(claim: Claim, chosenId: string | undefined, reason: string): Proposal {
   const { ledger } = claim;
   const { exposureId, checksum } = openExposure(ledger, chosenId);
-  const inFlight = new Set(ledger.checks.filter(isInFlight).map((check) => check.checkId));
-  const underWay = [...ledger.payments.filter(({ checkId }) => inFlight.has(checkId ?? '')), ...pendingPayments(claim)];
-  if (underWay.some(({ line }) => line.exposureId === exposureId)) {
-    throw new Refusal(
-      'payment-in-flight',
-      `Exposure ${exposureId} has a payment that is neither issued nor ended. Deny it once that payment is settled.`,
-    );
-  }
-  if (ledger.reserves.some(({ line, approval }) => line.exposureId === exposureId && approval === 'pending')) {
-    throw new Refusal(
-      'close-blocked',
-      `A reserve of exposure ${exposureId} waits for ClaimCenter's approver. Deny the exposure once they have decided.`,
-    );
-  }
+  requireNothingUnderWay(claim, exposureId);
   const released = releases(ledger).filter(({ line }) => line.exposureId === exposureId);
   return {
     command: 'deny-exposure',
@@ -57,6 +44,25 @@ export function proposeDenial(claim: Claim, chosenId: string | undefined, reason
       },
     ],
   };
+}
+
+function requireNothingUnderWay(claim: Claim, exposureId: string): void {
+  const { checks, payments, reserves } = claim.ledger;
+  const isOnIt = ({ line }: { line?: ReserveLine }) => line?.exposureId === exposureId;
+  const inFlight = new Set(checks.filter(isInFlight).map((check) => check.checkId));
+  const unsettled = payments.filter(({ checkId }) => inFlight.has(checkId ?? ''));
+  if (unsettled.some(isOnIt) || claim.approvals.some(({ paysFrom }) => isOnIt({ line: paysFrom }))) {
+    throw new Refusal(
+      'payment-in-flight',
+      `Exposure ${exposureId} has a payment that is neither issued nor ended. Deny it once that payment is settled.`,
+    );
+  }
+  if ([...reserves.filter(({ approval }) => approval === 'pending'), ...heldChanges(claim)].some(isOnIt)) {
+    throw new Refusal(
+      'close-blocked',
+      `A reserve of exposure ${exposureId} waits for ClaimCenter's approver. Deny the exposure once they have decided.`,
+    );
+  }
 }
 
 /** Undefined if the activity is complete already. */

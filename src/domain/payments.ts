@@ -1,10 +1,10 @@
 import { type Claim, pendingPayments, requireContact } from './claim.js';
 import { requireNoHold } from './investigation.js';
-import { balanceOf, contactsNamed, isDead } from './ledger.js';
+import { contactsNamed, isDead } from './ledger.js';
 import { formatMoney, sumMinor, toMoney } from './money.js';
 import { displayName, nameKey, type Party } from './party.js';
 import { Refusal } from './refusal.js';
-import { chooseLine, committedMinor, type LineChoice, proposeRaise } from './reserves.js';
+import { chooseLine, committedMinor, coverMinor, type LineChoice, proposeRaise } from './reserves.js';
 import type { Proposal, Write, WriteOf } from './writes.js';
 
 export interface PaymentOrder extends LineChoice {
@@ -23,7 +23,7 @@ export function proposePayment(claim: Claim, order: PaymentOrder, shortReserve: 
   requireNoHold(claim.file);
   const payee = findPayee(claim, order.payee);
 
-  const shortMinor = committedMinor(claim, line) + amountMinor - balanceOf(ledger, line).coverMinor;
+  const shortMinor = committedMinor(claim, line) + amountMinor - coverMinor(claim, line);
   if (shortMinor > 0 && shortReserve === 'refuse') {
     throw new Refusal(
       'reserve-required',

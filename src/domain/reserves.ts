@@ -1,4 +1,4 @@
-import { type Claim, openExposure, pendingPayments } from './claim.js';
+import { type Claim, heldChanges, openExposure, pendingPayments } from './claim.js';
 import { balanceOf, balances, type Ledger, type LineBalance, onLine, type ReserveLine } from './ledger.js';
 import { formatMoney, sumMinor, toMoney } from './money.js';
 import { Refusal } from './refusal.js';
@@ -22,6 +22,12 @@ export function committedMinor(claim: Claim, line: ReserveLine): number {
   return balanceOf(claim.ledger, line).drawnMinor + sumMinor(onLine(pendingPayments(claim), line));
 }
 
+/** The reserve that the line has whatever ClaimCenter's approver, or a gateway, decides. */
+export function coverMinor(claim: Claim, line: ReserveLine): number {
+  const heldCuts = onLine(heldChanges(claim), line).filter(({ deltaMinor }) => deltaMinor < 0);
+  return heldCuts.reduce((sum, { deltaMinor }) => sum + deltaMinor, balanceOf(claim.ledger, line).coverMinor);
+}
+
 /** The line's total once ClaimCenter has approved all that it was sent. */
 const totalMinor = (balance: LineBalance): number => balance.reservedMinor + balance.unapprovedMinor;
 
@@ -39,14 +45,15 @@ function claimReservesMinor(ledger: Ledger, currency: string): number {
 }
 
 function requireCover(claim: Claim, { line, deltaMinor }: ReserveChange): void {
-  const { coverMinor, unapprovedMinor } = balanceOf(claim.ledger, line);
+  const { unapprovedMinor } = balanceOf(claim.ledger, line);
+  const cover = coverMinor(claim, line);
   const committed = committedMinor(claim, line);
-  if (deltaMinor > 0 || coverMinor + deltaMinor >= committed) return;
+  if (deltaMinor > 0 || cover + deltaMinor >= committed) return;
   const money = (minor: number) => formatMoney(minor, line.currency);
   throw new Refusal(
     'reserve-below-payments',
-    `The ${line.costCategory} line has ${money(coverMinor)}${unapprovedMinor > 0 ? ' that ClaimCenter has approved' : ''}, ` +
-      `of which ${money(committed)} is paid or awaits approval. It can give up at most ${money(Math.max(coverMinor - committed, 0))}.`,
+    `The ${line.costCategory} line has ${money(cover)}${unapprovedMinor > 0 ? ' that ClaimCenter has approved' : ''}, ` +
+      `of which ${money(committed)} is paid or awaits approval. It can give up at most ${money(Math.max(cover - committed, 0))}.`,
   );
 }
 

@@ -2,7 +2,7 @@
 
 import { stillHolds } from '../domain/effects.js';
 import type { Ledger } from '../domain/ledger.js';
-import type { Step } from '../domain/writes.js';
+import type { Step, WriteFailure } from '../domain/writes.js';
 import { writeOnce } from '../guidewire/claimcenter/index.js';
 import { readDocument } from '../store/documents.js';
 import { type PlanRecord, saveProgress } from '../store/plans.js';
@@ -13,6 +13,14 @@ import { PlanTrail } from './trail.js';
 
 /** A plan that has waited longer, for the quota or through an outage, is checked against the claim before it is sent. */
 const TRUST_PLAN_FOR_MS = 60_000;
+
+/** Only a plan's last write can be waited for. The one other write that a gateway may hold is a release before a close. */
+const RELEASE_HELD: WriteFailure = {
+  code: 'close-blocked',
+  message:
+    "ClaimCenter's gateway holds the release of the reserves for approval, so nothing was closed. Once it has made or " +
+    'dropped that release, send this again under a new id.',
+};
 
 export interface Executed {
   /** Each has its result, up to the first that has a failure. */
@@ -52,6 +60,7 @@ export async function execute(
         file,
       });
       step = steps[index] = { ...step, ...outcome };
+      if (step.result?.held && index < steps.length - 1) step = steps[index] = { ...planned, failure: RELEASE_HELD };
       ledger = after ?? ledger;
       // Kept first, so that a write whose completion row must wait for the audit database is not sent meanwhile.
       await saveProgress(pool, plan.planId, steps, ledger);

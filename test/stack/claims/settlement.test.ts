@@ -85,9 +85,12 @@ describe('the gate', () => {
     expect(await desk.send(claimNumber, 'settle')).toEqual({ status: 'closed' });
   });
 
-  it('denies no exposure while a payment on it is under way', async () => {
+  it.each([
+    ['it', 15_000],
+    ['the reserve for it', 120_000],
+  ])('denies no exposure with a payment under way, while %s awaits votes', async (_, amount) => {
     const claimNumber = await desk.open();
-    await desk.pay(claimNumber, 15_000);
+    await desk.pay(claimNumber, amount);
     expect(await desk.send(claimNumber, 'deny-exposure', { reason: 'No.' })).toMatchObject({
       code: 'payment-in-flight',
     });

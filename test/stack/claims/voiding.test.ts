@@ -88,6 +88,18 @@ describe('reissue-payment', () => {
     expect(checks(claimNumber)).toEqual([['issued', 900_000]]);
   });
 
+  it('keeps its exposure from being denied between the stop and the replacement', async ({ onTestFinished }) => {
+    const { claimNumber, send, bank } = await paid('issued');
+    await send('reissue-payment');
+    onTestFinished(() => desk.changeProfile({}));
+    await desk.changeProfile({ commands: { 'reissue-payment': { mode: 'read_only' } } });
+    await bank('mark-stopped');
+    await outcomeOf(claimNumber).toEqual({ status: 'pending' });
+    expect(await desk.send(claimNumber, 'deny-exposure', { reason: 'No.' })).toMatchObject({
+      code: 'payment-in-flight',
+    });
+  });
+
   it('replaces a check that was deleted or denied', async () => {
     const deleted = await paid('awaitingsubmission');
     await deleted.send('void-payment', { requestId: 'void' });
