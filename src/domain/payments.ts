@@ -58,7 +58,7 @@ export function proposePayment(claim: Claim, order: PaymentOrder, shortReserve: 
     payeeName: payee.name,
     writes: payee.contactId || 'contactId' in order.payee ? [pay] : [{ kind: 'add-payee', payee: order.payee }, pay],
   };
-  return shortMinor > 0 ? [proposeRaise(ledger, line, shortMinor), payment] : [payment];
+  return shortMinor > 0 ? [proposeRaise(claim, line, shortMinor), payment] : [payment];
 }
 
 /** A later request was judged with this one counted in, so counting it here too would charge the pair twice. */

@@ -25,23 +25,36 @@ export function committedMinor(claim: Claim, line: ReserveLine): number {
 /** The reserve that the line has whatever ClaimCenter's approver, or a gateway, decides. */
 export function coverMinor(claim: Claim, line: ReserveLine): number {
   const heldCuts = onLine(heldChanges(claim), line).filter(({ deltaMinor }) => deltaMinor < 0);
-  return heldCuts.reduce((sum, { deltaMinor }) => sum + deltaMinor, balanceOf(claim.ledger, line).coverMinor);
+  return balanceOf(claim.ledger, line).coverMinor + sumDeltas(heldCuts);
 }
 
-/** The line's total once ClaimCenter has approved all that it was sent. */
-const totalMinor = (balance: LineBalance): number => balance.reservedMinor + balance.unapprovedMinor;
+function sumDeltas(changes: ReserveChange[]): number {
+  return changes.reduce((sum, { deltaMinor }) => sum + deltaMinor, 0);
+}
+
+/** The total of these lines once all that was sent for them has been passed on and approved. */
+function totalMinor(lines: LineBalance[], held: ReserveChange[]): number {
+  return lines.reduce(
+    (sum, { reservedMinor, unapprovedMinor }) => sum + reservedMinor + unapprovedMinor,
+    sumDeltas(held),
+  );
+}
+
+function lineTotalMinor(claim: Claim, line: ReserveLine): number {
+  return totalMinor([balanceOf(claim.ledger, line)], onLine(heldChanges(claim), line));
+}
 
 export function changeReserves(ledger: Ledger, changes: ReserveChange[]): Write {
   return { kind: 'change-reserves', changes, knownIds: ledger.reserves.map((reserve) => reserve.reserveId) };
 }
 
-function changeBy(ledger: Ledger, line: ReserveLine, deltaMinor: number): ReserveChange {
-  return { line, priorMinor: totalMinor(balanceOf(ledger, line)), deltaMinor };
+function changeBy(claim: Claim, line: ReserveLine, deltaMinor: number): ReserveChange {
+  return { line, priorMinor: lineTotalMinor(claim, line), deltaMinor };
 }
 
-function claimReservesMinor(ledger: Ledger, currency: string): number {
-  const inCurrency = balances(ledger).filter(({ line }) => line.currency === currency);
-  return inCurrency.reduce((sum, balance) => sum + totalMinor(balance), 0);
+function claimReservesMinor(claim: Claim, currency: string): number {
+  const inCurrency = ({ line }: { line: ReserveLine }) => line.currency === currency;
+  return totalMinor(balances(claim.ledger).filter(inCurrency), heldChanges(claim).filter(inCurrency));
 }
 
 function requireCover(claim: Claim, { line, deltaMinor }: ReserveChange): void {
@@ -57,13 +70,13 @@ function requireCover(claim: Claim, { line, deltaMinor }: ReserveChange): void {
   );
 }
 
-function proposeChange(ledger: Ledger, change: ReserveChange): Omit<Proposal, 'summary' | 'details'> {
+function proposeChange(claim: Claim, change: ReserveChange): Omit<Proposal, 'summary' | 'details'> {
   return {
     command: 'set-reserve',
     amountMinor: change.priorMinor + change.deltaMinor,
-    claimTotalMinor: claimReservesMinor(ledger, change.line.currency) + change.deltaMinor,
+    claimTotalMinor: claimReservesMinor(claim, change.line.currency) + change.deltaMinor,
     costCategories: [change.line.costCategory],
-    writes: [changeReserves(ledger, [change])],
+    writes: [changeReserves(claim.ledger, [change])],
   };
 }
 
@@ -78,11 +91,11 @@ export function proposeReserve(claim: Claim, choice: LineChoice, amountMinor: nu
         'deny-exposure if nothing will be paid.',
     );
   }
-  const change = changeBy(ledger, line, amountMinor - totalMinor(balanceOf(ledger, line)));
+  const change = changeBy(claim, line, amountMinor - lineTotalMinor(claim, line));
   if (change.deltaMinor === 0) return undefined;
   requireCover(claim, change);
   return {
-    ...proposeChange(ledger, change),
+    ...proposeChange(claim, change),
     summary: `Set the ${line.costCategory} reserve to ${formatMoney(amountMinor, line.currency)}`,
     details: {
       exposureId: line.exposureId,
@@ -92,9 +105,9 @@ export function proposeReserve(claim: Claim, choice: LineChoice, amountMinor: nu
   };
 }
 
-export function proposeRaise(ledger: Ledger, line: ReserveLine, shortMinor: number): Proposal {
+export function proposeRaise(claim: Claim, line: ReserveLine, shortMinor: number): Proposal {
   return {
-    ...proposeChange(ledger, changeBy(ledger, line, shortMinor)),
+    ...proposeChange(claim, changeBy(claim, line, shortMinor)),
     preparatory: true,
     summary: `Raise the ${line.costCategory} reserve by ${formatMoney(shortMinor, line.currency)} to cover a payment`,
     details: {
@@ -112,7 +125,7 @@ export function proposeTransfer(claim: Claim, from: LineChoice, toCategory: stri
   }
   const { ledger } = claim;
   const line = chooseLine(ledger, from);
-  const out = changeBy(ledger, line, -amountMinor);
+  const out = changeBy(claim, line, -amountMinor);
   requireCover(claim, out);
   return {
     command: 'transfer-reserve',
@@ -124,9 +137,9 @@ export function proposeTransfer(claim: Claim, from: LineChoice, toCategory: stri
       amount: { ...toMoney(amountMinor, line.currency) },
     },
     amountMinor,
-    claimTotalMinor: claimReservesMinor(ledger, line.currency),
+    claimTotalMinor: claimReservesMinor(claim, line.currency),
     costCategories: [line.costCategory, toCategory],
-    writes: [changeReserves(ledger, [out, changeBy(ledger, { ...line, costCategory: toCategory }, amountMinor)])],
+    writes: [changeReserves(ledger, [out, changeBy(claim, { ...line, costCategory: toCategory }, amountMinor)])],
   };
 }
 

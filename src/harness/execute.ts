@@ -55,12 +55,11 @@ export async function execute(
       await audit.append([...(index === 0 ? trail.judged() : []), trail.started(step)]);
       const verifyFirst = record.ageMs > TRUST_PLAN_FOR_MS || (ledger !== undefined && !stillHolds(step.write, ledger));
       const file = step.write.kind === 'add-document' ? await readDocument(pool, step.write.documentId) : undefined;
-      const { ledger: after, ...outcome } = await writeOnce(api, withPayee(step, steps[index - 1]), ledger, {
-        verifyFirst,
-        file,
-      });
+      const previous = steps[index - 1];
+      const { ledger: after, ...outcome } = previous?.result?.held
+        ? { failure: RELEASE_HELD, ledger }
+        : await writeOnce(api, withPayee(step, previous), ledger, { verifyFirst, file });
       step = steps[index] = { ...step, ...outcome };
-      if (step.result?.held && index < steps.length - 1) step = steps[index] = { ...planned, failure: RELEASE_HELD };
       ledger = after ?? ledger;
       // Kept first, so that a write whose completion row must wait for the audit database is not sent meanwhile.
       await saveProgress(pool, plan.planId, steps, ledger);

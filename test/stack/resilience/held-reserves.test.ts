@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { useDesk } from '../../support/desk.js';
+import { usd, useDesk } from '../../support/desk.js';
 
 // A gateway in front of ClaimCenter may hold a reserve change for approval, and pass it on at any later time.
 
@@ -27,6 +27,8 @@ it.each([
     message: expect.stringContaining('gateway'),
   });
   expect(held(claimNumber)).toHaveLength(1);
+  const hints = await desk.log({ claimNumber, type: 'rollback.hint.issued' });
+  expect(hints.at(-1).data).toMatchObject({ prior: [{ amount: usd(5000) }] });
   expect(desk.booked(claimNumber)).toMatchObject({ state: 'open', exposures: [{ state: 'open' }] });
 });
 
@@ -38,4 +40,15 @@ it('a cut that is held covers no payment, and is not released a second time', as
   expect(await desk.send(claimNumber, 'deny-exposure', { reason: 'No.' })).toMatchObject({ code: 'close-blocked' });
   expect(await desk.pay(claimNumber, 8000)).toMatchObject({ status: 'done' });
   expect(desk.booked(claimNumber).reserves.map(({ amountMinor }) => amountMinor)).toEqual([1_000_000, 600_000]);
+});
+
+it('a new total counts a change that is held', async () => {
+  const claimNumber = await desk.open();
+  await desk.reserve(claimNumber, 10_000);
+  hold({ times: 1 });
+  await desk.reserve(claimNumber, 2000, { requestId: 'cut' });
+  await desk.reserve(claimNumber, 8000);
+  await desk.reserveByHand(claimNumber, -8000);
+  await expect.poll(() => desk.outcome(claimNumber, 'cut')).toEqual({ status: 'done' });
+  expect((await desk.status(claimNumber)).reserves).toMatchObject([{ amount: usd(8000) }]);
 });
