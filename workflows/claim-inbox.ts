@@ -27,15 +27,23 @@ export class Inbox {
     return this.jobs.length > 0;
   }
 
-  get hasCallers(): boolean {
-    return this.callers.length > 0;
+  /**
+   * For a signal, whose sender may have been turned away as an update. In a crowd it always frees a place, so its task
+   * has a command and keeps its own time on replay: one without may be run at the time of the next.
+   */
+  post(job: Job, nowMs: number): void {
+    this.makeRoom(job, nowMs, this.callers[0]);
+    this.enqueue(job);
   }
 
-  post(job: Job, nowMs: number): void {
+  private makeRoom(job: Job, nowMs: number, atLeast?: Caller): void {
+    if (this.callers.length < MOST_WAITING_UPDATES) return;
     const isGone = (caller: Caller) =>
       nowMs - caller.sinceMs > GONE_AFTER_MS[this.areCopies(job, caller.job) ? 'askedAgain' : 'otherwise'];
-    if (this.callers.length >= MOST_WAITING_UPDATES) this.tell(isGone, { status: 'pending' });
+    this.tell((caller) => caller === atLeast || isGone(caller), { status: 'pending' });
+  }
 
+  private enqueue(job: Job): void {
     // Callers ask again for as long as an outage lasts. The first copy keeps its place, and the last stands for the rest.
     const [, repeat] = this.jobs.filter((other) => this.areCopies(job, other));
     if (repeat) this.jobs.splice(this.jobs.indexOf(repeat), 1);
@@ -45,7 +53,8 @@ export class Inbox {
 
   /** Posts the job, and resolves once it has been worked off, or with `pending` to make room for another caller. */
   ask(job: Job, nowMs: number): Promise<Outcome> {
-    this.post(job, nowMs);
+    this.makeRoom(job, nowMs);
+    this.enqueue(job);
     return new Promise((answer) => this.callers.push({ job, sinceMs: nowMs, answer }));
   }
 

@@ -58,10 +58,6 @@ export class ClaimState {
     return this.hints.length > 0;
   }
 
-  get hasCallers(): boolean {
-    return this.inbox.hasCallers || this.readers.length > 0;
-  }
-
   /** Resolves once there is a status, or earlier to make room: the reader may have hung up, or will ask again. */
   async untilLoaded(): Promise<void> {
     if (this.view || this.missing) return;

@@ -1,4 +1,4 @@
-import { allHandlersFinished, condition, continueAsNew, setCurrentDetails } from '@temporalio/workflow';
+import { condition, continueAsNew, setCurrentDetails } from '@temporalio/workflow';
 import type { Next, Progress } from '../activities/types.js';
 import { claimWorkflowId, INTERNAL_SIGNALS } from '../src/contract/names.js';
 import type { Outcome } from '../src/contract/outcomes.js';
@@ -7,7 +7,7 @@ import { activity } from './activities.js';
 import { describeClaim } from './claim-details.js';
 import { mustInterrupt, shouldContinueAsNew } from './claim-history.js';
 import type { Job } from './claim-inbox.js';
-import { listen } from './claim-messages.js';
+import { letHandlersRun, listen } from './claim-messages.js';
 import { updateAttributes } from './claim-search.js';
 import { type ClaimInput, ClaimState } from './claim-state.js';
 import { givingWay } from './give-way.js';
@@ -25,6 +25,7 @@ export async function claimWorkflow(input: ClaimInput): Promise<Refused | { stat
   listen(claim);
 
   for (;;) {
+    await letHandlersRun();
     setCurrentDetails(describeClaim(claimNumber, claim.view));
     if (claim.view) updateAttributes(claim.view);
     claim.weighHints(Date.now());
@@ -32,9 +33,8 @@ export async function claimWorkflow(input: ClaimInput): Promise<Refused | { stat
 
     if (shouldContinueAsNew(claim)) {
       claim.answerAllPending();
-      if (allHandlersFinished()) return continueAsNew<typeof claimWorkflow>({ claimNumber, carried: claim.carried });
-      await letHandlersReturn(claim);
-      continue;
+      await letHandlersRun();
+      return continueAsNew<typeof claimWorkflow>({ claimNumber, carried: claim.carried });
     }
 
     if (claim.isAlertDue(Date.now())) {
@@ -49,8 +49,7 @@ export async function claimWorkflow(input: ClaimInput): Promise<Refused | { stat
     if (job) await workOff(claimNumber, claim, job);
     else if (claim.isReadDue(Date.now())) await readClaimCenter(claimNumber, claim);
     else if (!claim.isOver(Date.now())) await waitForNews(claim);
-    else if (allHandlersFinished()) return claim.missing ?? { status: 'closed' };
-    else await letHandlersReturn(claim);
+    else return claim.missing ?? { status: 'closed' };
   }
 }
 
@@ -118,12 +117,8 @@ async function readClaimCenter(claimNumber: string, claim: ClaimState): Promise<
 async function waitForNews(claim: ClaimState): Promise<void> {
   const { alarm } = claim;
   // Once a read is set, further events change nothing, and its timer need not be set again for each.
-  const news = () => claim.inbox.hasMail || (claim.hasHints && claim.carried.readAtMs === undefined);
+  const news = () =>
+    claim.inbox.hasMail || (claim.hasHints && claim.carried.readAtMs === undefined) || shouldContinueAsNew(claim);
   if (alarm) await condition(news, Math.max(1, alarm.atMs - Date.now()), { summary: alarm.summary });
   else await condition(news);
-}
-
-/** An update that has its answer needs a moment to return it, and a new one may arrive meanwhile. */
-async function letHandlersReturn(claim: ClaimState): Promise<void> {
-  await condition(() => allHandlersFinished() || claim.hasCallers);
 }
