@@ -1,7 +1,6 @@
 // Takes the stories through Claimflow, on three workers, while the strikes fall.
 
 import { setMaxListeners } from 'node:events';
-import type { Client } from '@temporalio/client';
 import { type Cluster, startCluster } from '../rig/cluster.js';
 import { startRelay } from '../rig/relay.js';
 import { inParallel, until } from '../rig/wait.js';
@@ -12,6 +11,7 @@ import { registerSchedules } from '../src/runtime/schedules.js';
 import { Callers } from './callers.js';
 import { readAuditLog } from './checker/audit.js';
 import type { Evidence } from './checker/evidence.js';
+import { unfinishedWorkflows, unreplayableWorkflows } from './leftovers.js';
 import { live } from './life.js';
 import { blankDiary, CLAIMS_AT_ONCE, storiesOf } from './stories.js';
 import { Strikes, type Worker } from './strikes.js';
@@ -59,6 +59,7 @@ export function runClaimflow(options: RunOptions): Promise<Evidence> {
 
     const noted = await liveAll(cluster, await Promise.all(workers), options);
     const leftovers = [...crashes, ...(await unfinishedWorkflows(cluster.client, noted.gaveUp ? 1000 : PATIENCE_MS))];
+    leftovers.push(...(await unreplayableWorkflows(cluster.client)));
     await cluster.client.withDeadline(Date.now() + PATIENCE_MS, () =>
       cluster.client.workflow.execute(WORKFLOWS.checkpoint, { taskQueue: TASK_QUEUE, workflowId: 'last-checkpoint' }),
     );
@@ -113,22 +114,4 @@ async function liveAll(cluster: Cluster, workers: Worker[], { seed, claims, say 
   } finally {
     ending.abort();
   }
-}
-
-/** A closed claim's workflow completes, so after a while no report, claim or harness may be left, nor any have failed. */
-async function unfinishedWorkflows(temporal: Client, patienceMs: number): Promise<string[]> {
-  const query = `ExecutionStatus NOT IN ('Completed', 'ContinuedAsNew')
-    AND (WorkflowType IN ('fnolWorkflow', 'claimWorkflow', 'harnessWorkflow') OR ExecutionStatus != 'Running')`;
-  let left: string[] = [];
-  const noneLeft = async () => {
-    left = [];
-    for await (const { workflowId, status } of temporal.workflow.list({ query }))
-      left.push(`${workflowId} is ${status.name}`);
-    return left.length === 0;
-  };
-  const signal = AbortSignal.timeout(patienceMs);
-  await until(signal, () => temporal.withDeadline(Date.now() + PATIENCE_MS, noneLeft), 500).catch(
-    (error: unknown) => signal.aborted || Promise.reject(error),
-  );
-  return left;
 }
