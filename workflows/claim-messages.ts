@@ -5,7 +5,6 @@
 
 import {
   ApplicationFailure,
-  condition,
   defineQuery,
   defineUpdate,
   log,
@@ -30,15 +29,6 @@ export function listen(claim: ClaimState): void {
 
   setHandler(defineQuery(CLAIM_MESSAGES.status), () => statusOf(claim));
   setHandler(defineQuery<unknown, [unknown]>(CLAIM_MESSAGES.outcome), (requestId) => claim.outcomeOf(requestId));
-}
-
-/** Resolves once every handler that can return in this task has, so that no command of ours races with its answer. */
-export function letHandlersRun(): Promise<void> {
-  // A condition that is false at first is tested again only when nothing else can run.
-  let isWaiting = false;
-  const ran = condition(() => isWaiting);
-  isWaiting = true;
-  return ran;
 }
 
 const statusOf = (claim: ClaimState) => claim.missing ?? claim.view?.status ?? { status: 'pending' };

@@ -1,5 +1,15 @@
 import { CancellationScope, condition } from '@temporalio/workflow';
 
+/** Resolves once every handler that can return in this task has, so that no command of ours races with its answer. */
+export async function letHandlersRun(): Promise<void> {
+  // A condition that is set in a microtask, and is false at first, is tested again only when nothing else can run.
+  await Promise.resolve();
+  let isWaiting = false;
+  const ran = condition(() => isWaiting);
+  isWaiting = true;
+  await ran;
+}
+
 /**
  * Runs a step that may be retried for hours, and cancels it if `mustGiveWay` comes to hold. An attempt that is running
  * then is left to end. Undefined if the step was left without a result.
@@ -21,6 +31,7 @@ export async function givingWay<Result>(
       ended = true;
     });
   await condition(() => ended || mustGiveWay());
+  if (!ended) await letHandlersRun();
   if (!ended) scope.cancel();
   return result;
 }
