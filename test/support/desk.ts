@@ -154,6 +154,16 @@ export function deskAt(stack: Stack) {
         reservesToWrite: changes.map((change) => onBodyLine(claimNumber, change)),
       }),
 
+    /** The same, but left waiting for ClaimCenter's approver if it is above an authority of 3,000. */
+    async reserveForApproval(claimNumber, ...changes) {
+      stack.sandbox.configure({ reserveAuthority: 3000 });
+      try {
+        await this.reserveByHand(claimNumber, ...changes);
+      } finally {
+        stack.sandbox.configure({ reserveAuthority: null });
+      }
+    },
+
     /** Pays the shop, who must be a contact already, inside ClaimCenter. */
     payByHand(claimNumber, amount, invoiceNumber) {
       const { id } = booked(claimNumber).contacts.find(({ name }) => name === SHOP.name);

@@ -96,13 +96,10 @@ describe('the gate', () => {
     });
   });
 
-  it('denies no exposure while a change to its reserve awaits ClaimCenter’s approver', async ({ onTestFinished }) => {
-    onTestFinished(() => desk.sandbox.configure({ reserveAuthority: null }));
+  it('denies no exposure while a change to its reserve awaits ClaimCenter’s approver', async () => {
     const claimNumber = await desk.open();
     await desk.reserve(claimNumber, 5000);
-    desk.sandbox.configure({ reserveAuthority: 3000 });
-    await desk.reserveByHand(claimNumber, -4000, 9000);
-    desk.sandbox.configure({ reserveAuthority: null });
+    await desk.reserveForApproval(claimNumber, -4000, 9000);
     const deny = () => desk.send(claimNumber, 'deny-exposure', { reason: 'No.' });
     expect(await deny()).toMatchObject({ code: 'close-blocked', message: expect.stringContaining('approver') });
     expect(desk.booked(claimNumber).reserves).toHaveLength(3);

@@ -61,14 +61,11 @@ describe('a write that waited out an outage', () => {
     expect(desk.booked(claimNumber).checks).toHaveLength(1);
   });
 
-  it('is not paid out of reserve that an adjuster has asked to cut meanwhile', async ({ onTestFinished }) => {
-    onTestFinished(() => desk.sandbox.configure({ reserveAuthority: null }));
+  it('is not paid out of reserve that an adjuster has asked to cut meanwhile', async () => {
     const claimNumber = await desk.open();
     await desk.reserve(claimNumber, 5000);
     const { outcome } = await desk.stall('check-sets', () => desk.pay(claimNumber, 1500));
-    desk.sandbox.configure({ reserveAuthority: 3000 });
-    await desk.reserveByHand(claimNumber, -4000, 9000);
-    desk.sandbox.configure({ reserveAuthority: null });
+    await desk.reserveForApproval(claimNumber, -4000, 9000);
     const before = desk.booked(claimNumber).reserves.length;
     await sql(`UPDATE plans SET planned_at = now() - interval '1 hour' WHERE state = 'executing'`);
     await expect.poll(() => desk.booked(claimNumber).reserves.slice(before)).toMatchObject([{ amountMinor: 50_000 }]);
@@ -198,8 +195,7 @@ describe('a payment that was accepted', () => {
     expect(desk.booked(claimNumber).checks).toMatchObject([{ amountMinor: 90_000 }]);
   });
 
-  it('keeps its reserve, though a raise of the line awaits ClaimCenter’s approver', async ({ onTestFinished }) => {
-    onTestFinished(() => desk.sandbox.configure({ reserveAuthority: null }));
+  it('keeps its reserve, though a raise of the line awaits ClaimCenter’s approver', async () => {
     const claimNumber = await desk.open();
     await desk.pay(claimNumber, 12_000);
     desk.sandbox.configure({ reserveAuthority: 20_000 });
@@ -210,13 +206,10 @@ describe('a payment that was accepted', () => {
     });
   });
 
-  it('is not covered by reserve that a pending cut would take away', async ({ onTestFinished }) => {
-    onTestFinished(() => desk.sandbox.configure({ reserveAuthority: null }));
+  it('is not covered by reserve that a pending cut would take away', async () => {
     const claimNumber = await desk.open();
     await desk.reserve(claimNumber, 5000);
-    desk.sandbox.configure({ reserveAuthority: 3000 });
-    await desk.reserveByHand(claimNumber, -4000, 9000);
-    desk.sandbox.configure({ reserveAuthority: null });
+    await desk.reserveForApproval(claimNumber, -4000, 9000);
     await desk.pay(claimNumber, 1500);
     expect(desk.booked(claimNumber).reserves.at(-1)).toMatchObject({ amountMinor: 50_000 });
   });
